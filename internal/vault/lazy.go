@@ -1,0 +1,87 @@
+package vault
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+)
+
+// Lazy reads secrets from a vault that it unlocks on first use, so a configuration that names none
+// needs no vault. It is safe for concurrent use.
+type Lazy struct {
+	path     string
+	keychain bool
+	prompt   Password
+
+	mu      sync.Mutex
+	vault   *Vault // nil until unlocked
+	refusal error  // once set, the terminal is not asked again, and this is why
+	closed  bool
+}
+
+// NewLazy does no I/O. With keychain set, the derived key is cached in the OS keychain.
+func NewLazy(path string, keychain bool) *Lazy {
+	return &Lazy{path: path, keychain: keychain, prompt: CurrentPassword}
+}
+
+// Get returns a secret as the file holds it now. It prompts at most once in the life of l: a running
+// server must not stop to ask. After a change of password it tries the keychain and the password file.
+func (l *Lazy) Get(name string) (string, error) {
+	if err := CheckName(name); err != nil {
+		return "", err
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.closed {
+		return "", errClosed
+	}
+	if l.vault != nil {
+		if value, err := l.vault.Get(name); !errors.Is(err, errRekeyed) {
+			return value, err
+		}
+	}
+	if err := l.unlock(); err != nil {
+		return "", err
+	}
+	return l.vault.Get(name)
+}
+
+func (l *Lazy) unlock() error {
+	prompted := false
+	opened, err := Open(l.path, fileOr(func() ([]byte, error) {
+		if l.refusal != nil {
+			return nil, l.refusal
+		}
+		prompted = true
+		return l.prompt()
+	}), l.keychain)
+	if err != nil {
+		if prompted {
+			l.refusal = err
+		}
+		return err
+	}
+	if l.vault != nil {
+		_ = l.vault.Close()
+	}
+	l.vault = opened
+	l.refusal = fmt.Errorf("vault %s %w; restart to enter the new one", l.path, errRekeyed)
+	if l.keychain {
+		if err := opened.Remember(); err != nil {
+			slog.Warn(err.Error())
+		}
+	}
+	return nil
+}
+
+// Close wipes the key. Later calls to Get fail.
+func (l *Lazy) Close() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.closed = true
+	if l.vault == nil {
+		return nil
+	}
+	return l.vault.Close()
+}

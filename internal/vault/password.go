@@ -1,0 +1,111 @@
+package vault
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"golang.org/x/term"
+)
+
+const passwordFileVariable = "FISHNET_VAULT_PASSWORD_FILE" //nolint:gosec // A variable's name.
+
+var errNoTerminal = errors.New("there is no terminal to ask for the vault's password on; " +
+	"put it in a file and set " + passwordFileVariable + " to that file's path")
+
+// Password supplies a password when one is needed. The caller wipes it after use.
+type Password func() ([]byte, error)
+
+// CurrentPassword reads the file named by FISHNET_VAULT_PASSWORD_FILE, or else asks on the terminal.
+func CurrentPassword() ([]byte, error) {
+	return fileOr(func() ([]byte, error) { return Prompt("Vault password: ") })()
+}
+
+// FirstPassword is CurrentPassword for a vault that is being created, so it asks twice.
+func FirstPassword() ([]byte, error) { return fileOr(PromptTwice)() }
+
+// PromptTwice asks for a new password on the terminal.
+func PromptTwice() ([]byte, error) {
+	first, err := Prompt("New vault password: ")
+	if err != nil {
+		return nil, err
+	}
+	second, err := Prompt("The same again: ")
+	defer clear(second)
+	if err == nil && !bytes.Equal(first, second) {
+		err = errors.New("the two passwords differ; nothing was changed")
+	}
+	if err != nil {
+		clear(first)
+		return nil, err
+	}
+	return first, nil
+}
+
+// PasswordFile reads a password from path.
+func PasswordFile(path string) Password {
+	return func() ([]byte, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			// The path is left out: it may be the password itself, given by mistake.
+			return nil, fmt.Errorf("open the password file: %w; give the path of a file that holds the password", errors.Unwrap(err))
+		}
+		defer func() { _ = file.Close() }()
+		password, err := ReadSecret(file)
+		if err != nil {
+			return nil, fmt.Errorf("password file %s: %w", path, err)
+		}
+		return password, nil
+	}
+}
+
+// ReadSecret reads r to its end, and drops what echo and editors add: a byte order mark and one
+// final line break.
+func ReadSecret(r io.Reader) ([]byte, error) {
+	secret, err := io.ReadAll(io.LimitReader(r, 2*MaxValueBytes))
+	if err != nil {
+		return nil, err
+	}
+	secret = bytes.TrimPrefix(secret, []byte("\xef\xbb\xbf"))
+	if line, ok := bytes.CutSuffix(secret, []byte("\n")); ok {
+		secret = bytes.TrimSuffix(line, []byte("\r"))
+	}
+	switch {
+	case len(secret) == 0:
+		return nil, errors.New("it is empty")
+	case len(secret) > MaxValueBytes:
+		return nil, fmt.Errorf("it is over %d KiB", MaxValueBytes>>10)
+	}
+	return secret, nil
+}
+
+// Prompt reads one line without showing it. It uses the controlling terminal, which leaves standard
+// input free to carry a value.
+func Prompt(question string) ([]byte, error) {
+	tty, err := os.OpenFile("/dev/tty", os.O_RDWR, 0)
+	if err != nil {
+		return nil, errNoTerminal
+	}
+	defer func() { _ = tty.Close() }()
+	// In raw mode Ctrl-C arrives as input, so the terminal is restored whatever handles signals.
+	state, err := term.MakeRaw(int(tty.Fd()))
+	if err != nil {
+		return nil, errNoTerminal
+	}
+	defer func() { _ = term.Restore(int(tty.Fd()), state) }()
+	line, err := term.NewTerminal(tty, "").ReadPassword(question)
+	if err != nil {
+		_, _ = io.WriteString(tty, "\r\n")
+		return nil, errors.New("cancelled at the prompt; nothing was changed")
+	}
+	return []byte(line), nil
+}
+
+func fileOr(otherwise Password) Password {
+	if path := os.Getenv(passwordFileVariable); path != "" {
+		return PasswordFile(path)
+	}
+	return otherwise
+}
