@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"slices"
+
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/shopspring/decimal"
 
@@ -24,6 +26,7 @@ type Price struct {
 	HasDecimals bool
 	USD         decimal.Decimal // of one whole token
 	Source      string
+	Problem     string // why there is no price; optional
 }
 
 func (p Price) usable() bool {
@@ -43,11 +46,49 @@ type Observation struct {
 	Calls      []decode.Call
 	Effects    []decode.Effects // one per call; a signature has one and no Calls
 	Simulation *Simulation      // nil when there is none
-	// Prices should cover what leaves, both ends of each swap, and each position's collateral.
+	// Prices should cover Tokens(). The simulation must have watched both ends of each swap.
 	Prices map[common.Address]Price
 	// Unbounded means that the on-chain bound is not available: the permit goes to the caller, or
 	// the wallet has no executeBatch.
 	Unbounded bool
+}
+
+// Tokens lists, once each, the tokens whose prices bear on the decision.
+func (o Observation) Tokens() []common.Address {
+	var amounts []decode.Amount
+	for _, effects := range o.Effects {
+		amounts = append(amounts, effects.Outflows...)
+		for _, swap := range effects.Swaps {
+			amounts = append(amounts, swap.MaxIn, swap.MinOut)
+		}
+		for _, position := range effects.Positions {
+			amounts = append(amounts, position.Collateral...)
+		}
+	}
+	if o.Simulation != nil {
+		amounts = slices.Concat(amounts, o.Simulation.Lost, o.Simulation.Gained, o.Simulation.Received)
+	}
+	return tokensOf(amounts)
+}
+
+// Approvals lists the decoded approvals, then the simulated ones, which may repeat them.
+func (o Observation) Approvals() []decode.Approval {
+	var approvals []decode.Approval
+	for _, effects := range o.Effects {
+		approvals = append(approvals, effects.Approvals...)
+	}
+	if o.Simulation != nil {
+		approvals = append(approvals, o.Simulation.Approvals...)
+	}
+	return approvals
+}
+
+func (o Observation) price(token common.Address) Price {
+	price := o.Prices[token]
+	if token == decode.Native && !price.HasDecimals {
+		price.Symbol, price.Decimals, price.HasDecimals = "ETH", 18, true
+	}
+	return price
 }
 
 // Asset is the resolved value of one token that leaves.

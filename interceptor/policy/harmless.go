@@ -8,15 +8,25 @@ import (
 
 const (
 	maxReasonRunes = 600
+	maxDetailRunes = 200
 	maxSymbolRunes = 24
 )
 
 // triggers matches the wordings that make a client retry a denied send, or report it as another
 // kind of error and drop our text. Some clients match with wildcards ("nonce.*too low"), so the
 // rarer half of such a wording is enough.
-var triggers = regexp.MustCompile(`(?i)revert|rate.?limit|too many requests|request limit|header not found|` +
-	`user.?(denied|rejected)|insufficient funds|too low|too high|already known|already imported|` +
-	`limit reached|underpriced`)
+var triggers = regexp.MustCompile("(?i)" + strings.Join([]string{
+	// cast sends again.
+	"rate.?limit", "too many requests", "request limit", "header not found",
+	// viem, ethers or web3.js reclassify the error.
+	"revert", "user.?denied", "user rejected", "insufficient.?funds", "outoffunds", "sender account balance",
+	"too low", "too high", "underpriced", "already known", "already imported", "is outdated", "has max value",
+	"gas limit reached", "exceeds gas limit", "exceeds allowance", "always failing", "replay-protected",
+	"higher than", "less than block", "type not valid",
+	// viem's sendCalls may fall back to separate sends, which are not atomic.
+	"does not exist", "missing or invalid", "untagged enum", "unsupported contract", "unsupported wc_",
+	"7702 not supported", "toggled misconfigured", "has no error or result",
+}, "|"))
 
 // Harmless makes text safe to put in a denial: one printable line of bounded length, in which each
 // wording that changes a client's behaviour is broken by a middle dot, as in "r·evert".

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"fmt"
+	"math/big"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -36,10 +37,21 @@ func dollars(usd decimal.Decimal) string {
 	return "$" + usd.String()
 }
 
-// unitPrice prints a price to eight significant places, as feeds give it; converted ones are longer.
+// unitPrice prints a price to eight places, as feeds give it, or more for a very small one.
 func unitPrice(usd decimal.Decimal) string {
 	return dollars(usd.Round(placesApart(usd, decimal.Zero) + 6))
 }
+
+// roundUp prints a positive ratio to two places, so that one above a limit never reads as equal to it.
+func roundUp(r *big.Rat) string {
+	hundredths, rest := new(big.Int).QuoRem(new(big.Int).Mul(r.Num(), big.NewInt(100)), r.Denom(), new(big.Int))
+	if rest.Sign() > 0 {
+		hundredths.Add(hundredths, big.NewInt(1))
+	}
+	return decimal.NewFromBigInt(hundredths, -2).String()
+}
+
+func ratio(a, b *big.Rat) *big.Rat { return new(big.Rat).Quo(a, b) }
 
 // describe lists assets as in "0.1 ETH @ $2500.00 + 5 USDC @ $1.00".
 func describe(assets []Asset) string {
