@@ -56,7 +56,8 @@ func (a *Approver) Mode() string { return a.mode }
 // PublicKey returns the key that verifies this Approver's proofs, as DER SubjectPublicKeyInfo.
 func (a *Approver) PublicKey() []byte { return bytes.Clone(a.publicKey) }
 
-// ApprovePermit returns a verified proof for p. It returns when ctx ends even if the key hangs.
+// ApprovePermit returns a verified proof for p. If the key hangs, it returns when ctx ends or the
+// proof's lifetime has passed.
 //
 // The proof's lifetime starts at now, and a key that waits for a person can outlast it, so check
 // [Proof.Expired] against a fresh time before signing.
@@ -82,6 +83,9 @@ func (a *Approver) approve(ctx context.Context, subject string, now time.Time) (
 		PublicKey: a.PublicKey(),
 	}
 	intent := proof.hashIntent()
+	// A later answer would be of no use: the proof would have expired.
+	ctx, cancel := context.WithTimeout(ctx, a.ttl+time.Second)
+	defer cancel()
 	signature, err := device.Ask(ctx, a.queue, func() ([]byte, error) {
 		return a.key.Sign(rand.Reader, intent[:], crypto.SHA256)
 	}, nil)

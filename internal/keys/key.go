@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"strings"
-	"time"
+	"io/fs"
 
+	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/fishnet-rpc/fishnet/internal/keys/enclave"
+	"github.com/fishnet-rpc/fishnet/internal/keys/token"
 	"github.com/fishnet-rpc/fishnet/permits"
 )
 
@@ -17,25 +19,67 @@ type Key interface {
 	Close() error
 }
 
-// Env is what a key URI may refer to.
-type Env struct {
-	Dir   string                            // relative paths start here
-	Vault func(name string) (string, error) // nil: there is no vault
+// keyBackend functions take what follows the scheme's colon.
+type keyBackend struct {
+	open     func(ctx context.Context, rest string, env Env) (Key, error)
+	generate func(ctx context.Context, rest string, env Env) error
 }
 
-// Open returns the secp256k1 key that uri names.
-func Open(_ context.Context, uri string, env Env) (Key, error) {
-	if path, ok := strings.CutPrefix(uri, "file:"); ok {
-		return openFile(env.path(path))
+var keyBackends = map[string]keyBackend{
+	"file":     {openFile, generateFile},
+	"keystore": {openKeystore, generateKeystore},
+	"vault":    {openVaultKey, generateVaultKey},
+	"pkcs11":   {openTokenKey, generateTokenKey},
+	"awskms":   {openKMS, generateKMS},
+}
+
+var errKeyScheme = errors.New("the key is not named by a known URI; use file:PATH, keystore:PATH?password-file=PATH, " +
+	"vault:NAME, pkcs11:token=LABEL;object=LABEL?module-path=PATH&pin-source=PATH or awskms:KEY")
+
+// Open returns the secp256k1 key that uri names. The context covers only the opening.
+func Open(ctx context.Context, uri string, env Env) (Key, error) {
+	scheme, rest := splitScheme(uri)
+	backend, ok := keyBackends[scheme]
+	if !ok {
+		return nil, errKeyScheme
 	}
-	return nil, errors.New("a key URI starts with file:")
+	key, err := backend.open(ctx, rest, env)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; restore the key, or make a new one with: fishnet-rpc key create signer|relayer", err)
+	}
+	return key, err
 }
 
-// Backends lists the kinds of key that this build can and cannot use.
-func Backends() (have, lack []string) { return []string{"file"}, nil }
-
-// OpenApprover returns an approver on the P-256 key that uri names.
-func OpenApprover(context.Context, string, time.Duration, Env) (*permits.Approver, io.Closer, error) {
-	return nil, nil, fmt.Errorf("this build has no approval backend")
+// Generate makes the secp256k1 key that uri names, unless it exists, and returns its address.
+func Generate(ctx context.Context, uri string, env Env) (common.Address, error) {
+	scheme, rest := splitScheme(uri)
+	backend, ok := keyBackends[scheme]
+	if !ok {
+		return common.Address{}, errKeyScheme
+	}
+	if err := backend.generate(ctx, rest, env); err != nil {
+		return common.Address{}, err
+	}
+	// Reading it back shows that the address belongs to a key that can be used again.
+	key, err := backend.open(ctx, rest, env)
+	if err != nil {
+		return common.Address{}, fmt.Errorf("the key was made, but cannot be used: %w", err)
+	}
+	return key.Address(), key.Close()
 }
 
+// Backends lists the URI schemes, for keys of either kind, that this build has and lacks.
+func Backends() (have, lack []string) {
+	have = []string{"file", "keystore", "vault", "awskms"}
+	for _, backend := range []struct {
+		scheme string
+		built  bool
+	}{{"tpm", tpmBuilt}, {"pkcs11", token.Built}, {"secure-enclave", enclave.Built}} {
+		if backend.built {
+			have = append(have, backend.scheme)
+		} else {
+			lack = append(lack, backend.scheme)
+		}
+	}
+	return have, lack
+}

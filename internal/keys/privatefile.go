@@ -20,7 +20,7 @@ func readPrivate(path string) ([]byte, error) {
 	if err != nil {
 		return nil, fileError(path, err)
 	}
-	defer func() { _ = file.Close() }()
+	defer file.Close()
 	stat, err := file.Stat()
 	switch {
 	case err != nil:

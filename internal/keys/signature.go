@@ -1,6 +1,7 @@
 package keys
 
 import (
+	"encoding/asn1"
 	"errors"
 	"math/big"
 
@@ -16,9 +17,14 @@ var (
 		"check that the key was not replaced")
 )
 
-// ethereumSignature turns a plain ECDSA signature into r ‖ s ‖ v. Devices return either of the two
+// ethereumSignature turns a DER ECDSA signature into r ‖ s ‖ v. Devices return either of the two
 // valid s and no v, while Ethereum takes only the lower s. Finding v by recovery also verifies it.
-func ethereumSignature(address common.Address, digest common.Hash, r, s *big.Int) ([]byte, error) {
+func ethereumSignature(address common.Address, digest common.Hash, der []byte) ([]byte, error) {
+	var parts struct{ R, S *big.Int }
+	if rest, err := asn1.Unmarshal(der, &parts); err != nil || len(rest) > 0 {
+		return nil, errors.New("the answer is not a DER ECDSA signature")
+	}
+	r, s := parts.R, parts.S
 	if !crypto.ValidateSignatureValues(0, r, s, false) {
 		return nil, errWrongSignature
 	}

@@ -30,33 +30,56 @@ func newSoftwareKey(private *ecdsa.PrivateKey) *softwareKey {
 // Create writes a new key to path, as hex with mode 0600, making the directory if need be.
 // If the file exists it is left alone, and the error is fs.ErrExist.
 func Create(path string) (common.Address, error) {
+	return newHexKey(func(digits []byte) error { return writePrivate(path, append(digits, '\n')) })
+}
+
+func generateFile(_ context.Context, path string, env Env) error {
+	_, err := Create(env.path(path))
+	return err
+}
+
+func openFile(_ context.Context, path string, env Env) (Key, error) {
+	text, err := readPrivate(env.path(path))
+	if err != nil {
+		return nil, err
+	}
+	defer clear(text)
+	return parseHexKey(text, env.path(path))
+}
+
+func generateVaultKey(_ context.Context, name string, env Env) error {
+	if env.AddToVault == nil {
+		return errNoVault
+	}
+	_, err := newHexKey(func(digits []byte) error { return env.AddToVault(name, digits) })
+	return err
+}
+
+func openVaultKey(_ context.Context, name string, env Env) (Key, error) {
+	text, err := env.fromVault(name)
+	if err != nil {
+		return nil, err
+	}
+	return parseHexKey([]byte(text), "the vault entry "+name)
+}
+
+func newHexKey(store func(digits []byte) error) (common.Address, error) {
 	private, err := crypto.GenerateKey()
 	if err != nil {
 		return common.Address{}, fmt.Errorf("generate a key: %w", err)
 	}
-	text := fmt.Appendf(nil, "%x\n", crypto.FromECDSA(private))
-	defer clear(text)
-	if err := writePrivate(path, text); err != nil {
+	digits := hex.AppendEncode(make([]byte, 0, 65), crypto.FromECDSA(private))
+	defer clear(digits)
+	if err := store(digits); err != nil {
 		return common.Address{}, err
 	}
 	return crypto.PubkeyToAddress(private.PublicKey), nil
 }
 
-func openFile(path string) (Key, error) {
-	text, err := readPrivate(path)
-	if err != nil {
-		return nil, err
-	}
-	defer clear(text)
-	return parseHexKey(text, path)
-}
-
-// parseHexKey drops the parsers' own errors, which quote from their input.
 func parseHexKey(text []byte, source string) (Key, error) {
-	digits := bytes.TrimPrefix(bytes.TrimSpace(trimBOM(text)), []byte("0x"))
-	raw, err := hex.AppendDecode(nil, digits)
+	raw, ok := decodeScalar(text)
 	defer clear(raw)
-	if err != nil || len(raw) != 32 {
+	if !ok {
 		return nil, fmt.Errorf("%s does not hold a key: it must be 64 hex digits, with or without 0x", source)
 	}
 	private, err := crypto.ToECDSA(raw)
@@ -66,7 +89,12 @@ func parseHexKey(text []byte, source string) (Key, error) {
 	return newSoftwareKey(private), nil
 }
 
-func trimBOM(text []byte) []byte { return bytes.TrimPrefix(text, []byte("\xef\xbb\xbf")) }
+// decodeScalar reads 64 hex digits as editors save them. It drops hex's error, which quotes its input.
+func decodeScalar(text []byte) ([]byte, bool) {
+	digits := bytes.TrimSpace(bytes.TrimPrefix(text, []byte("\xef\xbb\xbf")))
+	raw, err := hex.AppendDecode(nil, bytes.TrimPrefix(digits, []byte("0x")))
+	return raw, err == nil && len(raw) == 32
+}
 
 func (k *softwareKey) Address() common.Address { return k.address }
 

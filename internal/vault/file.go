@@ -34,7 +34,7 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
+	defer file.Close()
 	return io.ReadAll(io.LimitReader(file, limit))
 }
 

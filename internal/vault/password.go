@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 )
 
-const passwordFileVariable = "FISHNET_VAULT_PASSWORD_FILE" //nolint:gosec // A variable's name.
+const passwordFileVariable = "FISHNET_VAULT_PASSWORD_FILE"
 
 var errNoTerminal = errors.New("there is no terminal to ask for the vault's password on; " +
 	"put it in a file and set " + passwordFileVariable + " to that file's path")
@@ -52,7 +52,7 @@ func PasswordFile(path string) Password {
 			// The path is left out: it may be the password itself, given by mistake.
 			return nil, fmt.Errorf("open the password file: %w; give the path of a file that holds the password", errors.Unwrap(err))
 		}
-		defer func() { _ = file.Close() }()
+		defer file.Close()
 		password, err := ReadSecret(file)
 		if err != nil {
 			return nil, fmt.Errorf("password file %s: %w", path, err)
@@ -88,7 +88,7 @@ func Prompt(question string) ([]byte, error) {
 	if err != nil {
 		return nil, errNoTerminal
 	}
-	defer func() { _ = tty.Close() }()
+	defer tty.Close()
 	// In raw mode Ctrl-C arrives as input, so the terminal is restored whatever handles signals.
 	state, err := term.MakeRaw(int(tty.Fd()))
 	if err != nil {
