@@ -25,6 +25,7 @@ var groups = []struct {
 	artifact      bool
 }{
 	{sources: "contracts/FishnetWallet.sol", into: "contracts", artifact: true},
+	{sources: "contracts/BalanceProbe.sol", into: "interceptor/simulate/internal/probe", artifact: true},
 	{sources: "internal/devnet/fixtures/*.sol", into: "internal/devnet/fixtures"},
 }
 
