@@ -36,7 +36,7 @@ func (d draw) dailyCap() *Denial {
 	limit, spent := d.DailyCapUSD, d.used.SpentUSD
 	total := spent.Add(d.cost.USD)
 	// What is free adds nothing to the day, but an unknown cost needs some room to be left.
-	fits := total.LessThanOrEqual(limit) && !(d.cost.Unpriced && spent.Equal(limit))
+	fits := total.LessThanOrEqual(limit) && (!d.cost.Unpriced || spent.LessThan(limit))
 	if limit.IsZero() || fits || (d.cost.USD.IsZero() && !d.cost.Unpriced) {
 		return nil
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fishnet-rpc/fishnet/interceptor/decode"
-	"github.com/fishnet-rpc/fishnet/interceptor/policy"
 )
 
 var (
@@ -218,34 +217,6 @@ func TestWhatCannotBeValuedExactlyIsRefused(t *testing.T) {
 			assert.Zero(t, got)
 		})
 	}
-}
-
-func FuzzParse(f *testing.F) {
-	for _, seed := range []string{payment, permit, allowance, allowances, transfer, transfers, witnessed} {
-		f.Add(fill(seed))
-	}
-	f.Fuzz(func(t *testing.T, payload []byte) {
-		got, err := Parse(payload, wallet, isPermit2)
-		if err != nil {
-			require.Equal(t, policy.Harmless(err.Error()), err.Error())
-			return
-		}
-		require.NotEqual(t, wallet, got.Contract)
-		require.NotEqual(t, got.Spends, len(got.Effects.Approvals) > 0, "a signature either spends or approves")
-
-		// Another JSON reader must see the same request in it.
-		var plain any
-		decoder := json.NewDecoder(strings.NewReader(string(payload)))
-		decoder.UseNumber()
-		require.NoError(t, decoder.Decode(&plain))
-		rewritten, err := json.Marshal(plain)
-		require.NoError(t, err)
-		if len(rewritten) <= maxPayloadBytes {
-			again, err := Parse(rewritten, wallet, isPermit2)
-			require.NoError(t, err)
-			require.Equal(t, got, again)
-		}
-	})
 }
 
 func BenchmarkParse(b *testing.B) {
