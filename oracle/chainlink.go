@@ -85,7 +85,7 @@ func (f feed) identify(decimals, description *view) (int32, fault) {
 	case !f.builtIn() && plainlyNotUSD(says):
 		return 0, faultf(faultMismatch, "%s has the description %q, which is not a price in USD; %s", f, says, remedy)
 	}
-	return int32(scale.Int64()), fault{} //nolint:gosec // at most maxScale
+	return int32(scale.Int64()), fault{}
 }
 
 func unspaced(text string) string { return strings.ReplaceAll(text, " ", "") }

@@ -9,8 +9,8 @@
 // its staleness limit and an operator's edit needs no invalidation.
 //
 //	registry.go, routes.go   which feeds and pairs price a token
-//	read.go                  many view calls in one round trip
-//	chainlink.go, supra.go   one oracle's answers to a price
+//	read.go, multicall.go    many view calls in one round trip
+//	chainlink.go, supra.go   one oracle's answers to a price, which price.go judges
 //	sequencer.go, token.go   the L2 uptime feed; decimals and symbols
 //	sighting.go, cache.go    reading, remembering and sharing reads
 //	quote.go                 the order of sources

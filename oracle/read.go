@@ -138,7 +138,8 @@ func (r *reader) send(ctx context.Context, views []*view, more ...rpc.BatchElem)
 	return true
 }
 
-var evmFailure = regexp.MustCompile(`(?i)revert|out of gas|invalid opcode|invalid jump|stack (under|over)flow|evm error|vm execution error`)
+var evmFailure = regexp.MustCompile(`(?i)revert|out of gas|invalid (opcode|jump)|stack (underflow|overflow|limit)|` +
+	`return data out of bounds|gas uint64 overflow|evm error|vm execution error`)
 
 // failedInEVM tells a contract's refusal, which is a fact, from a node's, which will pass.
 func failedInEVM(err error) bool {

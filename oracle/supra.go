@@ -41,7 +41,7 @@ func askSupra(s *survey, storage common.Address, index uint64, settings Settings
 		default:
 			seconds, rest := new(big.Int).DivMod(millis, big.NewInt(1000), new(big.Int))
 			r.written = unixTime(seconds).Add(time.Duration(rest.Int64()) * time.Millisecond)
-			r.value = decimal.NewFromBigInt(value, -int32(scale.Int64())) //nolint:gosec // at most maxScale
+			r.value = decimal.NewFromBigInt(value, -int32(scale.Int64()))
 		}
 		return r
 	}

@@ -30,16 +30,15 @@ func (o *Oracle) Verify(ctx context.Context) []Finding {
 	}
 	now := s.Now()
 	for _, token := range tokens {
-		if !seen[token].complete() {
-			return []Finding{{Problem: "prices could not be checked: " + outage.text}}
-		}
-		// A development chain that borrows a real chain's id has few of its tokens.
-		if o.inUse(token) || seen[token].facts.isToken {
+		switch {
+		case !seen[token].complete():
+			findings = slices.Insert(findings, 0, Finding{Problem: "prices could not be checked: " + outage.text})
+		case o.inUse(token) || seen[token].facts.isToken: // a chain that borrows an id has few of its tokens
 			findings = slices.Concat(findings, o.verifyPrices(token, seen[token], now), o.verifyHeartbeats(token))
 		}
 	}
 
-	// ETH and WETH share a feed, and so its findings.
+	// Each thing is said once, also for ETH and WETH, which share a feed.
 	said := map[Finding]bool{}
 	return slices.DeleteFunc(findings, func(f Finding) bool {
 		if f.Token == o.routes.wrapped {
