@@ -14,6 +14,9 @@ import (
 
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		keyCommand(),
+		vaultCommand(),
+		storeCommand(),
 		versionCommand(),
 	}
 }

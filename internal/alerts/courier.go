@@ -151,7 +151,7 @@ func pauseAfter(reply *http.Response, backoff time.Duration) time.Duration {
 		return 0
 	}
 	seconds, _ := strconv.ParseUint(reply.Header.Get("Retry-After"), 10, 16)
-	return min(max(backoff, time.Duration(seconds)*time.Second), maxBackoff) //nolint:gosec // At most 16 bits.
+	return min(max(backoff, time.Duration(seconds)*time.Second), maxBackoff)
 }
 
 // describe does not quote err, which names the URL, and a chat webhook's URL is its password.

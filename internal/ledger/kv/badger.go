@@ -12,7 +12,14 @@ import (
 	"github.com/dgraph-io/badger/v4/options"
 )
 
-const tidyInterval = 5 * time.Second
+const (
+	// scrubOnOpenBytes is the largest store that can be checked in full without slowing start-up.
+	scrubOnOpenBytes = 32 << 20
+
+	tidyInterval = 5 * time.Second
+	quietUses    = 500  // fewer in one tidyInterval is quiet
+	busyUses     = 2000 // more since memory was last released makes it worth doing again
+)
 
 // badgerBackend keeps the store in a directory that one process holds.
 type badgerBackend struct {
@@ -22,7 +29,7 @@ type badgerBackend struct {
 	// failure is set for good by a failed commit. Badger may then show data that is not on disk,
 	// or end the process on the next write, so only reopening it is safe.
 	failure atomic.Pointer[error]
-	uses    atomic.Uint64 // commits and scans, by which tidy tells when the store is quiet
+	uses    atomic.Uint64 // records written or scanned, by which tidy tells when the store is quiet
 
 	stop    chan struct{}
 	tidying sync.WaitGroup
@@ -58,8 +65,20 @@ func openBadger(path string) (backend, error) {
 		return nil, errors.Join(fmt.Errorf("open the store in %s: %w", path, err), dir.release())
 	}
 	b := &badgerBackend{db: db, dir: dir, stop: make(chan struct{})}
+	if b.tableBytes() <= scrubOnOpenBytes {
+		if err := b.scrub(); err != nil {
+			return nil, errors.Join(err, b.close())
+		}
+	}
 	b.tidying.Go(b.tidy)
 	return b, nil
+}
+
+func (b *badgerBackend) tableBytes() (total int64) {
+	for _, level := range b.db.Levels() {
+		total += level.Size
+	}
+	return total
 }
 
 func (b *badgerBackend) failed() error {
@@ -93,6 +112,17 @@ func (b *badgerBackend) view(ctx context.Context, read func(Reader) error) error
 
 func (b *badgerBackend) begin() (session, error) { return b.snapshot(context.Background()) }
 
+// scrub is needed because Badger reads a block that fails its checksum as if it held no keys.
+func (b *badgerBackend) scrub() (err error) {
+	defer func() {
+		// Badger panics while it words the error for a block that it cannot read.
+		if recover() != nil || err != nil {
+			err = fmt.Errorf("the store in %s is damaged: a table fails its checksum; restore a backup into a new directory", b.dir.path)
+		}
+	}()
+	return b.db.VerifyChecksum()
+}
+
 // tidy collects the value log and hands memory back whenever a busy spell has ended.
 func (b *badgerBackend) tidy() {
 	ticker := time.NewTicker(tidyInterval)
@@ -116,12 +146,6 @@ func (b *badgerBackend) tidy() {
 	}
 }
 
-// Thresholds of badgerBackend.uses, which counts records written or scanned.
-const (
-	quietUses = 500  // fewer in one tidyInterval is quiet
-	busyUses  = 2000 // more since the last release makes another worthwhile
-)
-
 func (b *badgerBackend) collectValueLog() {
 	// Each round rewrites one file. The usual error is that none is worth it.
 	for b.failed() == nil && b.dir.writable(b.dir.reserve.Load()) == nil && b.db.RunValueLogGC(0.5) == nil {
@@ -142,107 +166,4 @@ func (b *badgerBackend) close() error {
 		return err
 	}
 	return errors.Join(b.db.Close(), b.dir.release())
-}
-
-// badgerSession is a snapshot, for a View or under a batch.
-type badgerSession struct {
-	backend   *badgerBackend
-	txn       *badger.Txn
-	cancelled func() error
-	failure   error
-}
-
-func (s *badgerSession) Now() time.Time { return time.Now().UTC() }
-func (s *badgerSession) broken() error  { return s.failure }
-func (s *badgerSession) abort()         { s.txn.Discard() }
-
-func (s *badgerSession) fail(err error) error {
-	s.failure = fmt.Errorf("%w: reading %s: %w", ErrUnavailable, s.backend.dir.path, err)
-	return s.failure
-}
-
-func (s *badgerSession) Get(key string) ([]byte, error) {
-	item, err := s.txn.Get([]byte(key))
-	if errors.Is(err, badger.ErrKeyNotFound) || errors.Is(err, badger.ErrEmptyKey) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, s.fail(err)
-	}
-	return s.value(item)
-}
-
-func (s *badgerSession) value(item *badger.Item) ([]byte, error) {
-	value, err := item.ValueCopy(nil)
-	if err == nil && len(value) == 0 {
-		// Badger reports a value that it cannot read from its value log as empty.
-		err = fmt.Errorf("the value of %.80q is damaged", item.Key())
-	}
-	if err != nil {
-		return nil, s.fail(err)
-	}
-	return value, nil
-}
-
-func (s *badgerSession) Scan(r Range, visit func(string, []byte) (bool, error)) error {
-	low, high := r.bounds()
-	opts, start := badger.IteratorOptions{Prefix: []byte(r.Prefix)}, low
-	if r.Reverse {
-		// Without a Prefix, since the seek may land on high itself, which is outside it.
-		opts, start = badger.IteratorOptions{Reverse: true}, high
-	}
-	it := s.txn.NewIterator(opts)
-	defer it.Close()
-	for it.Seek([]byte(start)); it.Valid(); it.Next() {
-		key := string(it.Item().Key())
-		if key < low {
-			break
-		}
-		if key >= high {
-			continue
-		}
-		if err := s.cancelled(); err != nil {
-			return err
-		}
-		s.backend.uses.Add(1)
-		value, err := s.value(it.Item())
-		if err != nil {
-			return err
-		}
-		if more, err := visit(key, value); !more || err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *badgerSession) commit(c changes) error {
-	s.abort()
-	b := s.backend
-	txn := b.db.NewTransaction(true)
-	defer txn.Discard()
-	need := b.dir.reserve.Load()
-	for key, value := range c {
-		need += uint64(len(value))
-		if err := stage(txn, key, value); err != nil {
-			return fmt.Errorf("write %.80q: %w", key, err)
-		}
-	}
-	if err := b.dir.writable(need); err != nil {
-		return err
-	}
-	b.uses.Add(uint64(len(c)))
-	if err := txn.Commit(); err != nil {
-		failure := fmt.Errorf("%w: a write to %s failed (%w): check the disk and restart", ErrUnavailable, b.dir.path, err)
-		b.failure.Store(&failure)
-		return fmt.Errorf("%w: %w", ErrUncertain, err)
-	}
-	return nil
-}
-
-func stage(txn *badger.Txn, key string, value []byte) error {
-	if value == nil {
-		return txn.Delete([]byte(key))
-	}
-	return txn.Set([]byte(key), value)
 }

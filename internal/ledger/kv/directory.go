@@ -93,7 +93,7 @@ func (d *directory) writable(need uint64) error {
 		return fmt.Errorf("%w: cannot write to %s: %w", ErrUnavailable, d.path, err)
 	}
 	// A file system without a fixed number of blocks or inodes reports a total of zero.
-	if free := disk.Bavail * uint64(disk.Bsize); disk.Blocks > 0 && free < need { //nolint:gosec // A block size is positive.
+	if free := disk.Bavail * uint64(disk.Bsize); disk.Blocks > 0 && free < need {
 		return fmt.Errorf("%w: the disk of %s has %d MiB free and needs %d: free some space",
 			ErrUnavailable, d.path, free>>20, need>>20)
 	}

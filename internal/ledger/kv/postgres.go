@@ -77,6 +77,9 @@ func openPostgres(ctx context.Context, url string) (backend, error) {
 	return p, nil
 }
 
+// scrub has nothing to do: the server fails a query that meets a damaged page.
+func (p *postgresBackend) scrub() error { return nil }
+
 func (p *postgresBackend) close() error {
 	p.readers.Close()
 	p.writer.Close()

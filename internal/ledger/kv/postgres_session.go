@@ -29,7 +29,7 @@ type pageQuery struct {
 
 // postgresSession is one transaction: a View's, or the writer's.
 type postgresSession struct {
-	ctx     context.Context //nolint:containedctx // Reader's methods take none; it lasts one transaction.
+	ctx     context.Context // Reader's methods take none; it lasts one transaction.
 	conn    *pgxpool.Conn
 	clock   time.Time // the database's, at began
 	began   time.Time

@@ -12,6 +12,8 @@ type backend interface {
 	view(ctx context.Context, read func(Reader) error) error
 	// begin waits until no other instance is writing. Only the writer calls it.
 	begin() (session, error)
+	// scrub looks for damage that a scan would pass over in silence.
+	scrub() error
 	close() error
 }
 
@@ -51,16 +53,22 @@ func isPostgres(url string) bool {
 	return strings.HasPrefix(url, "postgres://") || strings.HasPrefix(url, "postgresql://")
 }
 
-func openBackend(ctx context.Context, url string) (backend, error) {
-	switch {
-	case isPostgres(url):
-		return openPostgres(ctx, url)
-	case url == "" || strings.Contains(url, ":/") || strings.Contains(url, "password="):
-		// Not echoed, and not made into a directory: a mistyped URL may hold a password.
-		return nil, errors.New("the storage URL must be a directory or start with postgres://")
-	default:
-		return openBadger(url)
+// checkURL keeps a mistyped URL, which may hold a password, from being echoed or made a directory.
+func checkURL(url string) error {
+	if !isPostgres(url) && (url == "" || strings.Contains(url, ":/") || strings.Contains(url, "password=")) {
+		return errors.New("the storage URL must be a directory or start with postgres://")
 	}
+	return nil
+}
+
+func openBackend(ctx context.Context, url string) (backend, error) {
+	if err := checkURL(url); err != nil {
+		return nil, err
+	}
+	if isPostgres(url) {
+		return openPostgres(ctx, url)
+	}
+	return openBadger(url)
 }
 
 type store struct {

@@ -116,7 +116,7 @@ func newServer() (*Server, error) {
 // freePort picks below the ephemeral range, so that no client takes the port during a restart.
 func freePort() (port int) {
 	for range 100 {
-		port = 15000 + mathrand.IntN(15000) //nolint:gosec // Not a secret.
+		port = 15000 + mathrand.IntN(15000)
 		if listener, err := net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port)); err == nil && listener.Close() == nil {
 			break
 		}
