@@ -42,7 +42,7 @@ func (f feed) ask(s *survey, settings Settings) func() round {
 	return func() round {
 		r := round{name: f.String(), maxAge: settings.maxAge(f.heartbeat)}
 		if f.heartbeat == 0 && settings.MaxStaleness == 0 {
-			r.advice = "; if its heartbeat is longer than an hour, give it in the feed's entry"
+			r.advice = "; if its heartbeat is longer than an hour, give heartbeat_seconds in the feed's entry"
 		}
 		if !latest.answered || !decimals.answered || !description.answered {
 			r.fault = outage

@@ -44,9 +44,9 @@ type Settings struct {
 	SupraContract     common.Address // zero: the built-in one
 	SupraPairs        map[common.Address]SupraPair
 	Manual            map[common.Address]ManualPrice
-	SequencerFeed     common.Address // zero: the built-in one
-	SequencerGrace    time.Duration  // how long prices are refused after the sequencer comes back
-	Warm              []common.Address
+	SequencerFeed     common.Address   // zero: the built-in one
+	SequencerGrace    time.Duration    // how long prices are refused after the sequencer comes back
+	Warm              []common.Address // kept in the cache; they need not all be tokens
 
 	Alert func(kind, subject, message string) // must not block; may be nil
 	Now   func() time.Time                    // nil: time.Now

@@ -12,10 +12,9 @@ import (
 
 var callGetSvalue = selector("getSvalue(uint256)")
 
-// indexes returns the pairs whose product is the price in USD. BTC_USDT (0), ETH_USDT (1) and
-// LINK_USDT (2) are converted whether or not the settings say what they are quoted in.
+// indexes returns the pairs whose product is the price in USD.
 func (p SupraPair) indexes() []uint64 {
-	if p.QuotedUSDT || p.Index <= pairLINK.Index {
+	if p.QuotedUSDT {
 		return []uint64{p.Index, pairUSDT.Index}
 	}
 	return []uint64{p.Index}

@@ -46,7 +46,7 @@ func TestSupraRefusesUnsetOldAndFuturePairs(t *testing.T) {
 }
 
 func TestSupraConvertsUSDTPairsAndChecksBothTimes(t *testing.T) {
-	for _, pair := range []oracle.SupraPair{{Index: 0}, {Index: 7, QuotedUSDT: true}} {
+	for _, pair := range []oracle.SupraPair{{Index: 0, QuotedUSDT: true}, {Index: 7, QuotedUSDT: true}} {
 		w, token := supraWorld(t, pair)
 		w.writePair(w.SupraContract, int64(pair.Index), 18, "100000", 0)
 		requireUnpriced(t, w.quote(token), "Supra pair 48 has no price")

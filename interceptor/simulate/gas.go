@@ -27,7 +27,7 @@ func gasLimit(req Request, call decode.Call) uint64 {
 // asTransaction adds to a call's execution gas what it would pay as a transaction (EIP-7623).
 func asTransaction(call decode.Call, execution uint64) uint64 {
 	zeros := bytes.Count(call.Data, []byte{0})
-	tokens := uint64(zeros + 4*(len(call.Data)-zeros)) //nolint:gosec // counts are not negative
+	tokens := uint64(zeros + 4*(len(call.Data)-zeros))
 	return params.TxGas + max(tokens*params.TxDataZeroGas+execution, tokens*params.TxCostFloorPerToken)
 }
 
