@@ -17,6 +17,12 @@ func commands() []*cobra.Command {
 		keyCommand(),
 		vaultCommand(),
 		storeCommand(),
+		decodeCommand(),
+		initCommand(),
+		deployCommand(),
+		checkCommand(),
+		agentCommand(),
+		walletCommand(),
 		versionCommand(),
 	}
 }
