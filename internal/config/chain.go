@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
+
+	"github.com/fishnet-rpc/fishnet/interceptor/decode"
 )
 
 // readChain lays the shared tables over the chain's defaults, and its own tables over those.
@@ -61,7 +63,7 @@ func readChainTables(t value, c *Chain) {
 
 	byAddress(t.key("whitelist"), &c.Rules.Whitelist, value.selectors)
 	byAddress(t.key("decoders"), &c.Decoders, func(v value) (name string) {
-		v.choice(&name, decoderNames...)
+		v.choice(&name, decode.Names()...)
 		return name
 	})
 
@@ -147,9 +149,4 @@ func readRelay(t value, r *Relay) {
 	t.key("max_fee_gwei").decimal(&r.MaxFeeGwei)
 	t.key("max_pending").integer(&r.MaxPending, 0, maxCount)
 	t.key("low_balance_eth").decimal(&r.LowBalanceETH)
-}
-
-var decoderNames = []string{
-	"1inch-v5", "1inch-v6", "gmx-v1", "gmx-v2", "permit2", "uniswap-swaprouter", "uniswap-swaprouter02", "uniswap-v2",
-	"universal-router-1.0", "universal-router-1.2", "universal-router-2.0", "universal-router-2.1.0", "universal-router-2.1.1",
 }

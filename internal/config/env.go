@@ -14,7 +14,7 @@ import (
 const envPrefix = "FISHNET_"
 
 // notKeys are variables that Fishnet reads for other purposes.
-var notKeys = []string{"FISHNET_CONFIG", "FISHNET_VAULT_PASSWORD_FILE"}
+var notKeys = []string{"FISHNET_CONFIG", "FISHNET_VAULT_PASSWORD_FILE", "FISHNET_VAULT_NEW_PASSWORD_FILE"}
 
 // envText is a value from the environment, whose type only its key tells.
 type envText string

@@ -16,6 +16,8 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
+
+	"github.com/fishnet-rpc/fishnet/interceptor/decode"
 )
 
 // flatJSON lists a value's leaves by dotted key, as package json sees them.
@@ -165,7 +167,7 @@ func TestTheManualListsEveryKeyWithItsDefault(t *testing.T) {
 		require.Regexp(t, `\b`+chainName(id)+`\b.*`+regexp.QuoteMeta(fmt.Sprintf("| %d | %d | %d | %s | %s |",
 			seconds(r.BumpAfter), r.Confirmations, r.Poll.Milliseconds(), r.MaxFeeGwei, r.LowBalanceETH)), string(raw))
 	}
-	for _, name := range slices.Concat(AlertKinds, decoderNames) {
+	for _, name := range slices.Concat(AlertKinds, decode.Names()) {
 		require.Contains(t, string(raw), "`"+name+"`")
 	}
 	require.Contains(t, string(raw), strings.TrimSpace(sample(t, "format-1.policy.json")))

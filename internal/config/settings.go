@@ -10,10 +10,7 @@ import (
 // show as a placeholder, and token hashes are left out. The tables under onchain are the shared
 // ones, with the first chain's defaults; onchain.chains has all that is in force on each chain.
 func (c *Config) Settings() any {
-	agents, webhooks := object{}, object{}
-	for name, agent := range c.Agents {
-		agents[name] = object{"limits": limitSettings(agent.Limits.Within(c.Limits))}
-	}
+	webhooks := object{}
 	for _, hook := range c.Webhooks {
 		webhooks[hook.Name] = object{
 			"url": hook.URL, "secret": pick(hook.Secret != "", "", hidden), "format": hook.Format, "alerts": list(hook.Alerts),
@@ -30,10 +27,19 @@ func (c *Config) Settings() any {
 		"keys":     object{"signer": c.Keys.Signer.Backend(), "relayer": c.Keys.Relayer.Backend(), "audit": c.relative(c.Keys.Audit)},
 		"vault":    object{"path": c.relative(c.Vault.Path), "keychain": c.Vault.Keychain},
 		"admin":    object{"public_url": c.Admin.PublicURL},
-		"agents":   agents,
+		"agents":   c.AgentSettings(),
 		"webhooks": webhooks,
 		"onchain":  c.onchainSettings(),
 	}
+}
+
+// AgentSettings is the part of Settings that shows each agent's limits in force.
+func (c *Config) AgentSettings() any {
+	agents := object{}
+	for name, agent := range c.Agents {
+		agents[name] = object{"limits": limitSettings(agent.Limits.Within(c.Limits))}
+	}
+	return agents
 }
 
 func (c *Config) serverSettings() object {
