@@ -75,7 +75,7 @@ func OpenApprover(ctx context.Context, uri string, ttl time.Duration, env Env) (
 	return approver, key, nil
 }
 
-// GenerateApprover makes the P-256 key that uri names, unless it exists.
+// GenerateApprover makes the P-256 key that uri names. It fails if there is one already.
 func GenerateApprover(ctx context.Context, uri string, env Env) error {
 	scheme, rest := splitScheme(uri)
 	backend, ok := approvalBackends[scheme]

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/ethereum/go-ethereum/common"
-
 	"github.com/fishnet-rpc/fishnet/internal/keys/enclave"
 	"github.com/fishnet-rpc/fishnet/internal/keys/token"
 	"github.com/fishnet-rpc/fishnet/permits"
@@ -50,22 +48,14 @@ func Open(ctx context.Context, uri string, env Env) (Key, error) {
 	return key, err
 }
 
-// Generate makes the secp256k1 key that uri names, unless it exists, and returns its address.
-func Generate(ctx context.Context, uri string, env Env) (common.Address, error) {
+// Generate makes the secp256k1 key that uri names. It fails if there is one already.
+func Generate(ctx context.Context, uri string, env Env) error {
 	scheme, rest := splitScheme(uri)
 	backend, ok := keyBackends[scheme]
 	if !ok {
-		return common.Address{}, errKeyScheme
+		return errKeyScheme
 	}
-	if err := backend.generate(ctx, rest, env); err != nil {
-		return common.Address{}, err
-	}
-	// Reading it back shows that the address belongs to a key that can be used again.
-	key, err := backend.open(ctx, rest, env)
-	if err != nil {
-		return common.Address{}, fmt.Errorf("the key was made, but cannot be used: %w", err)
-	}
-	return key.Address(), key.Close()
+	return backend.generate(ctx, rest, env)
 }
 
 // Backends lists the URI schemes, for keys of either kind, that this build has and lacks.

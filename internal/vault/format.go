@@ -22,9 +22,7 @@ const (
 	minMemoryKiB, maxMemoryKiB = 8 << 10, 1 << 20
 	maxPasses, maxLanes        = 10, 8
 	maxFileBytes               = 16 << 20
-
-	// MaxValueBytes bounds one secret.
-	MaxValueBytes = 64 << 10
+	maxValueBytes              = 64 << 10
 )
 
 // document is the file. Byte strings are base64.

@@ -96,7 +96,7 @@ func (k *key) authenticate(path string, d *document) error {
 func (k *key) entry(path string, d *document, name string) ([]byte, error) {
 	box, found := d.Entries[name]
 	if !found {
-		return nil, fmt.Errorf("vault %s has %w %s; add it with: fishnet-rpc vault set %s", path, ErrNoEntry, name, name)
+		return nil, fmt.Errorf("vault %s has no entry %s; add it with: fishnet-rpc vault set %s", path, name, name)
 	}
 	value, ok := k.unbox(entryLabel(name), box)
 	if !ok {

@@ -27,24 +27,37 @@ func NewLazy(path string, keychain bool) *Lazy {
 
 // Get returns a secret as the file holds it now. It prompts at most once in the life of l: a running
 // server must not stop to ask. After a change of password it tries the keychain and the password file.
-func (l *Lazy) Get(name string) (string, error) {
-	if err := CheckName(name); err != nil {
-		return "", err
+func (l *Lazy) Get(name string) (value string, err error) {
+	err = l.use(name, func(v *Vault) error {
+		value, err = v.Get(name)
+		return err
+	})
+	return value, err
+}
+
+// Add stores a secret under a name that is not in use.
+func (l *Lazy) Add(name string, value []byte) error {
+	return l.use(name, func(v *Vault) error { return v.put(name, value, false) })
+}
+
+func (l *Lazy) use(name string, act func(*Vault) error) error {
+	if err := CheckName(name); err != nil { // before anyone types a password
+		return err
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.closed {
-		return "", errClosed
+		return errClosed
 	}
 	if l.vault != nil {
-		if value, err := l.vault.Get(name); !errors.Is(err, errRekeyed) {
-			return value, err
+		if err := act(l.vault); !errors.Is(err, errRekeyed) {
+			return err
 		}
 	}
 	if err := l.unlock(); err != nil {
-		return "", err
+		return err
 	}
-	return l.vault.Get(name)
+	return act(l.vault)
 }
 
 func (l *Lazy) unlock() error {

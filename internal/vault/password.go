@@ -10,7 +10,10 @@ import (
 	"golang.org/x/term"
 )
 
-const passwordFileVariable = "FISHNET_VAULT_PASSWORD_FILE"
+const (
+	passwordFileVariable    = "FISHNET_VAULT_PASSWORD_FILE"
+	newPasswordFileVariable = "FISHNET_VAULT_NEW_PASSWORD_FILE"
+)
 
 var errNoTerminal = errors.New("there is no terminal to ask for the vault's password on; " +
 	"put it in a file and set " + passwordFileVariable + " to that file's path")
@@ -20,19 +23,53 @@ type Password func() ([]byte, error)
 
 // CurrentPassword reads the file named by FISHNET_VAULT_PASSWORD_FILE, or else asks on the terminal.
 func CurrentPassword() ([]byte, error) {
-	return fileOr(func() ([]byte, error) { return Prompt("Vault password: ") })()
+	return fileOr(func() ([]byte, error) { return prompt("Vault password: ") })()
 }
 
 // FirstPassword is CurrentPassword for a vault that is being created, so it asks twice.
-func FirstPassword() ([]byte, error) { return fileOr(PromptTwice)() }
+func FirstPassword() ([]byte, error) { return fileOr(promptTwice)() }
 
-// PromptTwice asks for a new password on the terminal.
-func PromptTwice() ([]byte, error) {
-	first, err := Prompt("New vault password: ")
+// NextPassword is the source of a changed password: the file named by FISHNET_VAULT_NEW_PASSWORD_FILE,
+// or else the terminal, or else stdin if something is piped in.
+func NextPassword(stdin io.Reader) Password {
+	if path := os.Getenv(newPasswordFileVariable); path != "" {
+		return passwordFile(path)
+	}
+	if isTerminal(stdin) {
+		return promptTwice
+	}
+	return func() ([]byte, error) {
+		password, err := ReadSecret(stdin)
+		if err != nil {
+			return nil, fmt.Errorf("read the new password from standard input: %w; pipe it in, or set %s", err, newPasswordFileVariable)
+		}
+		return password, nil
+	}
+}
+
+// ReadValue reads the secret to store under name. Typed at a terminal, it is one line and not shown.
+func ReadValue(stdin io.Reader, name string) ([]byte, error) {
+	if isTerminal(stdin) {
+		return prompt("Value of " + name + ": ")
+	}
+	value, err := ReadSecret(stdin)
+	if err != nil {
+		return nil, fmt.Errorf("read the value of %s from standard input: %w; nothing was changed", name, err)
+	}
+	return value, nil
+}
+
+func isTerminal(r io.Reader) bool {
+	file, ok := r.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func promptTwice() ([]byte, error) {
+	first, err := prompt("New vault password: ")
 	if err != nil {
 		return nil, err
 	}
-	second, err := Prompt("The same again: ")
+	second, err := prompt("The same again: ")
 	defer clear(second)
 	if err == nil && !bytes.Equal(first, second) {
 		err = errors.New("the two passwords differ; nothing was changed")
@@ -44,8 +81,7 @@ func PromptTwice() ([]byte, error) {
 	return first, nil
 }
 
-// PasswordFile reads a password from path.
-func PasswordFile(path string) Password {
+func passwordFile(path string) Password {
 	return func() ([]byte, error) {
 		file, err := os.Open(path)
 		if err != nil {
@@ -64,7 +100,7 @@ func PasswordFile(path string) Password {
 // ReadSecret reads r to its end, and drops what echo and editors add: a byte order mark and one
 // final line break.
 func ReadSecret(r io.Reader) ([]byte, error) {
-	secret, err := io.ReadAll(io.LimitReader(r, 2*MaxValueBytes))
+	secret, err := io.ReadAll(io.LimitReader(r, 2*maxValueBytes))
 	if err != nil {
 		return nil, err
 	}
@@ -75,15 +111,15 @@ func ReadSecret(r io.Reader) ([]byte, error) {
 	switch {
 	case len(secret) == 0:
 		return nil, errors.New("it is empty")
-	case len(secret) > MaxValueBytes:
-		return nil, fmt.Errorf("it is over %d KiB", MaxValueBytes>>10)
+	case len(secret) > maxValueBytes:
+		return nil, fmt.Errorf("it is over %d KiB", maxValueBytes>>10)
 	}
 	return secret, nil
 }
 
-// Prompt reads one line without showing it. It uses the controlling terminal, which leaves standard
+// prompt reads one line without showing it. It uses the controlling terminal, which leaves standard
 // input free to carry a value.
-func Prompt(question string) ([]byte, error) {
+func prompt(question string) ([]byte, error) {
 	tty, err := os.OpenFile("/dev/tty", os.O_RDWR, 0)
 	if err != nil {
 		return nil, errNoTerminal
@@ -105,7 +141,7 @@ func Prompt(question string) ([]byte, error) {
 
 func fileOr(otherwise Password) Password {
 	if path := os.Getenv(passwordFileVariable); path != "" {
-		return PasswordFile(path)
+		return passwordFile(path)
 	}
 	return otherwise
 }

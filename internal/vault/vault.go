@@ -8,9 +8,6 @@ import (
 	"path/filepath"
 )
 
-// ErrNoEntry is wrapped by the error for a name that the vault does not hold.
-var ErrNoEntry = errors.New("no entry")
-
 var (
 	errClosed  = errors.New("the vault is closed")
 	errRekeyed = errors.New("was given a new password after it was unlocked")
@@ -101,15 +98,12 @@ func (v *Vault) Names() ([]string, error) {
 // Set stores a secret, replacing any of that name.
 func (v *Vault) Set(name string, value []byte) error { return v.put(name, value, true) }
 
-// Add stores a secret under a name that is not in use.
-func (v *Vault) Add(name string, value []byte) error { return v.put(name, value, false) }
-
 func (v *Vault) put(name string, value []byte, replace bool) error {
 	if err := CheckName(name); err != nil {
 		return err
 	}
-	if len(value) == 0 || len(value) > MaxValueBytes {
-		return fmt.Errorf("the value for %s must have between 1 byte and %d KiB; nothing was changed", name, MaxValueBytes>>10)
+	if len(value) == 0 || len(value) > maxValueBytes {
+		return fmt.Errorf("the value for %s must have between 1 byte and %d KiB; nothing was changed", name, maxValueBytes>>10)
 	}
 	return v.edit(func(d *document) error {
 		if _, found := d.Entries[name]; found && !replace {
@@ -127,7 +121,7 @@ func (v *Vault) Remove(name string) error {
 	}
 	return v.edit(func(d *document) error {
 		if _, found := d.Entries[name]; !found {
-			return fmt.Errorf("vault %s has %w %s; see the names with: fishnet-rpc vault list", v.path, ErrNoEntry, name)
+			return fmt.Errorf("vault %s has no entry %s; see the names with: fishnet-rpc vault list", v.path, name)
 		}
 		delete(d.Entries, name)
 		return nil
