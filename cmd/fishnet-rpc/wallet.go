@@ -132,7 +132,7 @@ func printCall(out io.Writer, action setup.Action, call setup.OwnerCall, next st
 		from = "the owner"
 	}
 	fmt.Fprintf(out, "Nothing was sent. To call %s, send this from %s, or add --owner-key URI:\n\n"+
-		"  chain  %d\n  to     %s\n  value  0\n  data   %s\n\nOnce it is mined: %s\n",
+		"  chain  %d\n  to     %s\n  value  0\n  data   %s\n\nOnce it is mined:\n  %s\n",
 		action, from, call.ChainID, call.To, hexutil.Encode(call.Data), next)
 }
 

@@ -47,9 +47,9 @@ func defaults(file string) *Config {
 // network holds the defaults that depend on a chain's block time and fees.
 type network struct {
 	explorer           string
-	bumpSeconds        time.Duration
+	bumpSeconds        int
 	confirmations      uint64
-	pollMillis         time.Duration
+	pollMillis         int
 	maxFee, lowBalance string
 }
 
@@ -81,9 +81,9 @@ func defaultChain(id uint64) Chain {
 		Permits:     Permits{Expiry: 5 * time.Minute, RequirePolicyHash: true},
 		Pricing:     Pricing{Primary: "chainlink", CacheTTL: 30 * time.Second, SequencerGrace: time.Hour},
 		Relay: Relay{
-			BumpAfter:     n.bumpSeconds * time.Second,
+			BumpAfter:     time.Duration(n.bumpSeconds) * time.Second,
 			Confirmations: n.confirmations,
-			Poll:          n.pollMillis * time.Millisecond,
+			Poll:          time.Duration(n.pollMillis) * time.Millisecond,
 			MaxFeeGwei:    decimal.RequireFromString(n.maxFee),
 			MaxPending:    4096,
 			LowBalanceETH: decimal.RequireFromString(n.lowBalance),

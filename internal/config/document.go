@@ -181,6 +181,9 @@ func syntaxError(text []byte, err error) error {
 	if key := leadingKey.FindStringSubmatch(line); key != nil {
 		place += " (" + key[1] + ")"
 	}
+	if damage := pastingDamage(line); damage != "" {
+		return fmt.Errorf("%s %s", place, damage)
+	}
 	return fmt.Errorf("%s is not valid TOML: %s%s", place, reason, syntaxHint(line, reason))
 }
 
@@ -194,12 +197,6 @@ func syntaxHint(line, reason string) string {
 	switch {
 	case strings.Contains(reason, "already"):
 		return "; keep one of the two"
-	case strings.Contains(line, "\r"):
-		return "; save the file with LF or CRLF line ends"
-	case strings.ContainsAny(line, "“”‘’"):
-		return "; replace the curly quotes with straight ones"
-	case strings.ContainsAny(line, "\u00a0\u200b\u202f\ufeff"):
-		return "; the line has a no-break or invisible space, so type it again"
 	case strings.Contains(line, `\`):
 		return "; write a path with / or in 'single quotes'"
 	case decoratedNumber.MatchString(line):
@@ -208,6 +205,22 @@ func syntaxHint(line, reason string) string {
 		return "; write true or false"
 	case bareText.MatchString(line):
 		return `; put text and addresses in "quotes"`
+	}
+	return ""
+}
+
+// pastingDamage explains characters that the parser's own message would only garble.
+func pastingDamage(line string) string {
+	setting, _, _ := strings.Cut(line, "#")
+	switch {
+	case strings.Contains(line, "\r"):
+		return "ends in a bare CR; save the file with LF or CRLF line ends"
+	case strings.HasPrefix(setting, "```"):
+		return "is a Markdown fence; remove it"
+	case strings.ContainsAny(setting, "“”‘’"):
+		return "has curly quotes; replace them with straight ones"
+	case strings.ContainsAny(setting, "\u00a0\u200b\u202f\ufeff"):
+		return "has a no-break or invisible space; type it again"
 	}
 	return ""
 }

@@ -6,10 +6,15 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/knadh/koanf/maps"
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
+
+// unknownCodePage carries any bytes there and back. That is enough for comments, but not for values.
+var unknownCodePage encoding.Encoding = charmap.ISO8859_1
 
 // detectEncoding reads the byte-order mark. Without one, the zero bytes beside the first character,
 // which in TOML is always ASCII, give UTF-16 away.
@@ -30,6 +35,8 @@ func detectEncoding(raw []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(raw):
+		return unknownCodePage
 	}
 	return encoding.Nop
 }
@@ -37,10 +44,10 @@ func detectEncoding(raw []byte) encoding.Encoding {
 // decodeText returns the file as UTF-8, and the encoding that turns it back into the same bytes.
 func decodeText(raw []byte) ([]byte, encoding.Encoding, error) {
 	enc := detectEncoding(raw)
-	if enc == encoding.Nop || enc == unicode.UTF8BOM {
+	if enc == unicode.UTF8BOM {
 		for i, line := range bytes.Split(raw, []byte("\n")) {
 			if !utf8.Valid(line) {
-				return nil, nil, fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", i+1)
+				return nil, nil, notUTF8(i + 1)
 			}
 		}
 	}
@@ -52,4 +59,22 @@ func decodeText(raw []byte) ([]byte, encoding.Encoding, error) {
 		}
 	}
 	return nil, nil, errors.New("the file starts like UTF-16 or UTF-32 but is damaged; save it as UTF-8")
+}
+
+// checkASCII refuses a value whose meaning would depend on the code page.
+func (d *document) checkASCII() error {
+	for _, s := range d.spans {
+		value := maps.Search(d.values, s.path)
+		if _, isTable := value.(map[string]any); isTable {
+			continue
+		}
+		if text := fmt.Sprint(value); utf8.RuneCountInString(text) != len(text) {
+			return notUTF8(s.line)
+		}
+	}
+	return nil
+}
+
+func notUTF8(line int) error {
+	return fmt.Errorf("line %d has letters beyond ASCII, and the file is not valid UTF-8; save it as UTF-8", line)
 }

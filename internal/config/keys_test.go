@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fishnet-rpc/fishnet/interceptor/decode"
+	"github.com/fishnet-rpc/fishnet/internal/alerts"
 )
 
 // flatJSON lists a value's leaves by dotted key, as package json sees them.
@@ -167,8 +168,26 @@ func TestTheManualListsEveryKeyWithItsDefault(t *testing.T) {
 		require.Regexp(t, `\b`+chainName(id)+`\b.*`+regexp.QuoteMeta(fmt.Sprintf("| %d | %d | %d | %s | %s |",
 			seconds(r.BumpAfter), r.Confirmations, r.Poll.Milliseconds(), r.MaxFeeGwei, r.LowBalanceETH)), string(raw))
 	}
-	for _, name := range slices.Concat(AlertKinds, decode.Names()) {
+	for _, name := range slices.Concat(alertKinds, decode.Names()) {
 		require.Contains(t, string(raw), "`"+name+"`")
 	}
 	require.Contains(t, string(raw), strings.TrimSpace(sample(t, "format-1.policy.json")))
+}
+
+func TestEveryKeyRefusesAValueOfTheWrongKindByName(t *testing.T) {
+	lines := strings.Split(sample(t, "every-key.toml"), "\n")
+	for i, line := range lines {
+		name, _, isKey := strings.Cut(line, " = ")
+		if !isKey {
+			continue
+		}
+		for _, wrong := range []string{"-1", "nan", "1979-05-27", "[[1]]", "[{ a = 1.5 }]", "{ a = 1 }"} {
+			text := slices.Concat(lines[:i], []string{name + " = " + wrong}, lines[i+1:])
+			require.Contains(t, refusal(t, strings.Join(text, "\n")), fmt.Sprintf("%s (line %d): ", strings.Trim(name, `"`), i+1), wrong)
+		}
+	}
+}
+
+func TestAWebhookCanSelectEveryKindOfAlert(t *testing.T) {
+	require.ElementsMatch(t, alerts.Kinds(), alertKinds)
 }

@@ -66,11 +66,14 @@ func build(file string, raw []byte, environ []string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, _, err := decodeText(raw)
+	text, enc, err := decodeText(raw)
 	if err != nil {
 		return nil, err
 	}
 	doc, err := parse(text)
+	if err == nil && enc == unknownCodePage {
+		err = doc.checkASCII()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +97,9 @@ func build(file string, raw []byte, environ []string) (*Config, error) {
 	readOnchain(root.key("onchain").table(), c)
 	readTokens(root, c)
 	readWebhooks(root.key("webhooks").table(), c)
+	if len(doc.spans) == 0 && len(r.variables) == 0 {
+		return nil, errors.New("the file is empty, or only comments; `fishnet-rpc init --rpc URL` writes one to start from")
+	}
 	c.Warnings, c.variables = r.warnings, r.variables
 	return c, r.err()
 }

@@ -58,6 +58,7 @@ var savedForms = map[string]func(string) string{
 	"UTF-8":             func(s string) string { return s },
 	"BOM":               func(s string) string { return "\ufeff" + s },
 	"CRLF":              func(s string) string { return strings.ReplaceAll(s, "\n", "\r\n") },
+	"Windows-1252":      strings.NewReplacer("é", "\xe9", "💸", "\x80").Replace,
 	"UTF-16BE":          func(s string) string { return inUTF16("\ufeff"+s, binary.BigEndian) },
 	"UTF-16LE, no mark": func(s string) string { return inUTF16(s, binary.LittleEndian) },
 	"Notepad's Unicode": func(s string) string {
@@ -108,7 +109,7 @@ func TestSignaturesAreNormalised(t *testing.T) {
 		require.Equal(t, want, hexutil.Encode(selector[:]), signature)
 	}
 	for _, signature := range []string{
-		"", "*", "transfer", "0xa9059cb", "0xa9059cbb00", "f(adress)", "f(Address)", "f(uint257)", "f(uint7)", "f(uint08)",
+		"", "*", "transfer", "0xa9059cb", "0xa9059cbb00", "f(IERC20)", "f(Address)", "f(uint257)", "f(uint7)", "f(uint08)",
 		"f(bytes33)", "f(address", "f(address,)", "f(address uint256)", "f(uint 256)", "f(),g()", "f(uint[0])", "f())",
 	} {
 		_, err := parseSelector(signature)
@@ -149,7 +150,9 @@ func TestAMistakeIsNamedWithItsCure(t *testing.T) {
 		limits + "max_leverage = 1\nmax_leverage = 2":    "line 3 (max_leverage)",
 		limits + "spend_window = 'rolling'":              `did you mean "rolling_24h"?`,
 		limits + "spend_window = “utc_day”":              "curly quotes",
-		"# caf\xe9":                                      "line 1 is not UTF-8",
+		"```toml":                                        "line 1 is a Markdown fence",
+		"format\u00a0= 1":                                "no-break",
+		"# caf\xe9\nvault.path = 'caf\xe9'":              "line 2 has letters beyond ASCII, and the file is not valid UTF-8",
 		"[onchain]\nenabled = 'no'":                      "must be true or false",
 		"[onchain]\nchain_ids = [8453, 8453]":            "listed twice",
 		"[onchain]\nchain_ids = [1]":                     "onchain.rpc.1: is missing",
@@ -180,7 +183,8 @@ func TestAllProblemsAreReportedAtOnce(t *testing.T) {
 	require.Contains(t, refusal(t, "[server]\nlisen = 1\nmax_depth = 0"+node), "2 problems")
 }
 
-func TestAMissingFilePointsToInit(t *testing.T) {
+func TestAMissingOrEmptyFilePointsToInit(t *testing.T) {
+	require.Contains(t, refusal(t, "# nothing\n"), "fishnet-rpc init")
 	_, err := Load(filepath.Join(t.TempDir(), "fishnet.toml"))
 	require.ErrorIs(t, err, fs.ErrNotExist)
 	require.ErrorContains(t, err, "fishnet-rpc init")

@@ -64,8 +64,8 @@ func readLocations(root value, c *Config) {
 	vault.key("keychain").bool(&c.Vault.Keychain)
 }
 
-// AlertKinds are the names that a webhook's alerts list may hold.
-var AlertKinds = []string{
+// alertKinds are the names that a webhook's alerts list may hold.
+var alertKinds = []string{
 	"transaction_denied", "price_feed_stale", "unpriced_transaction_denied", "high_value_transaction",
 	"stablecoin_depeg", "unlimited_approval", "relayer_balance_low", "transaction_stuck", "unknown_execution",
 	"config_invalid", "policy_mismatch", "approval_required",
@@ -79,7 +79,7 @@ func readWebhooks(t value, c *Config) {
 		entry.key("format").choice(&hook.Format, "json", "slack", "discord")
 		for _, item := range entry.key("alerts").items() {
 			var kind string
-			item.choice(&kind, AlertKinds...)
+			item.choice(&kind, alertKinds...)
 			hook.Alerts = append(hook.Alerts, kind)
 		}
 		c.Webhooks = append(c.Webhooks, hook)

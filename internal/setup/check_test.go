@@ -25,7 +25,9 @@ func TestCheckLeadsFromInitToReady(t *testing.T) {
 	in.chain.Fund(in.Relayer, testchain.Ether("1"))
 	_, err := in.site().Deploy(t.Context(), 0, in.owner)
 	require.NoError(t, err)
-	require.NotContains(t, in.check(false), "FAIL")
+	report = in.check(false)
+	require.NotContains(t, report, "FAIL")
+	require.Contains(t, report, "warn prices on 31337: ETH: ")
 
 	feed := in.chain.Deploy(fixtures.TestFeedMetaData.Bin, fixtures.NewTestFeed().PackConstructor("ETH / USD", 8, big.NewInt(2500e8)))
 	in.rewrite("[onchain.whitelist]", fmt.Sprintf("[onchain.pricing.feeds]\n%s = %q\n[onchain.whitelist]\n%s = []", decode.Native, feed, in.owner))
@@ -57,7 +59,8 @@ func TestCheckJudgesEachNodeWithoutShowingItsURL(t *testing.T) {
 	require.NotRegexp(t, "FAIL|PROVIDER-SECRET|http://", report)
 
 	in.rewrite(broken, fmt.Sprintf("%q", testchain.Start(t, "--chain-id", "5").URL))
-	require.Contains(t, in.check(false), "FAIL node on 31337: a node is on another chain")
+	require.Contains(t, in.check(false), "FAIL node on 31337: upstream 1: serves chain 5, not 31337")
+	require.NoError(t, in.act(Pause(), in.ownerKey), "one bad URL must not keep the owner from pausing")
 }
 
 func TestOfflineCheckNeedsOnlyTheFile(t *testing.T) {

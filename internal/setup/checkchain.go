@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
@@ -52,9 +53,12 @@ func (c *checkup) chain(ctx context.Context, chain config.Chain) {
 		return
 	}
 	for _, upstream := range upstreams {
-		if upstream.Err != nil {
+		switch {
+		case upstream.WrongChain:
+			on.say(Fail, "node", "%s; correct onchain.rpc.%d", describeUpstream(upstream), chain.ID)
+		case upstream.Err != nil:
 			on.say(Warn, "node", "%s", describeUpstream(upstream))
-		} else {
+		default:
 			on.say(OK, "node", "%s is on this chain", upstream.Name)
 		}
 	}
@@ -139,23 +143,32 @@ func (c chainCheckup) simulation(ctx context.Context) {
 func (c chainCheckup) prices(ctx context.Context) {
 	prices := oracle.New(c.node, OracleSettings(c.chain))
 	reported := map[common.Address]bool{}
-	for _, finding := range prices.Verify(ctx) {
+	findings := prices.Verify(ctx)
+	tokens := prices.Tokens()
+	quotes := prices.Quotes(ctx, tokens)
+	name := func(token common.Address) string {
+		switch token {
+		case decode.Native:
+			return "ETH"
+		case common.Address{}:
+			return "all tokens"
+		}
+		return strings.TrimSpace(quotes[token].Symbol + " " + token.Hex())
+	}
+	for _, finding := range findings {
 		verdict := Warn
 		if finding.Fatal {
 			verdict = Fail
 		}
-		c.say(verdict, "prices", "%s", finding.Problem)
+		c.say(verdict, "prices", "%s: %s", name(finding.Token), finding.Problem)
 		reported[finding.Token] = true
 	}
-	tokens := prices.Tokens()
-	quotes := prices.Quotes(ctx, tokens)
 	for _, token := range tokens {
 		quote := quotes[token]
-		name := cmp.Or(quote.Symbol, token.Hex())
 		if quote.Source != oracle.SourceUnavailable {
-			c.say(OK, "prices", "%s is $%s (%s)", name, quote.PriceUSD, quote.Source)
+			c.say(OK, "prices", "%s is $%s (%s)", name(token), quote.PriceUSD, quote.Source)
 		} else if !reported[token] {
-			c.say(Warn, "prices", "%s has no price (%s); give it one under [onchain.pricing]", name, quote.Problem)
+			c.say(Warn, "prices", "%s has no price (%s); give it one under [onchain.pricing]", name(token), quote.Problem)
 		}
 	}
 }

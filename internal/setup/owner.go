@@ -170,6 +170,7 @@ func (s *Site) Act(ctx context.Context, chainID uint64, action Action, ownerKey 
 	if key.Address() != call.From {
 		return call, fmt.Errorf("--owner-key is the key of %s, but only %s can call %s", key.Address(), call.From, action)
 	}
+	chain.Relay.MaxFeeGwei = decimal.Zero // the relayer's ceiling must not hold up a pause
 	from := sender{node, chain, key, "owner", s.Sent}
 	tx, err := from.sign(ctx, &call.To, call.Data)
 	if err != nil {

@@ -55,7 +55,7 @@ func (s *Site) pool(chain config.Chain) (*rpcproxy.Pool, error) {
 	return rpcproxy.NewPool(chain.ID, urls, rpcproxy.PoolOptions{Timeout: s.Config.Server.UpstreamTimeout})
 }
 
-// connect returns the chain's nodes once one has answered, and none with another chain's id.
+// connect returns the chain's nodes once one has answered. The pool never uses one on another chain.
 func (s *Site) connect(ctx context.Context, chain config.Chain) (*rpcproxy.Pool, error) {
 	pool, err := s.pool(chain)
 	if err != nil {
@@ -71,14 +71,12 @@ func (s *Site) connect(ctx context.Context, chain config.Chain) (*rpcproxy.Pool,
 func usable(chain config.Chain, upstreams []rpcproxy.UpstreamStatus) error {
 	var failures []string
 	for _, upstream := range upstreams {
-		if upstream.WrongChain {
-			return fmt.Errorf("a node is on another chain (%s); correct onchain.rpc.%d", describeUpstream(upstream), chain.ID)
-		} else if upstream.Err != nil {
+		if upstream.Err != nil {
 			failures = append(failures, describeUpstream(upstream))
 		}
 	}
 	if len(failures) == len(upstreams) {
-		return fmt.Errorf("no node answers (%s); check onchain.rpc.%d and the network", strings.Join(failures, "; "), chain.ID)
+		return fmt.Errorf("no node answers for chain %d (%s); check onchain.rpc.%[1]d and the network", chain.ID, strings.Join(failures, "; "))
 	}
 	return nil
 }

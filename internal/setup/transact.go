@@ -69,7 +69,7 @@ func (s sender) sign(ctx context.Context, to *common.Address, data []byte) (*typ
 		tip.SetInt64(1) // go-ethereum's pool takes no transaction without a tip
 	}
 	feeCap := new(big.Int).Add(new(big.Int).Lsh(baseFee, 1), tip)
-	if ceiling := s.chain.Relay.MaxFeeGwei.Shift(9).BigInt(); s.role == "relayer" && ceiling.Sign() > 0 && feeCap.Cmp(ceiling) > 0 {
+	if ceiling := s.chain.Relay.MaxFeeGwei.Shift(9).BigInt(); ceiling.Sign() > 0 && feeCap.Cmp(ceiling) > 0 {
 		if new(big.Int).Add(baseFee, tip).Cmp(ceiling) > 0 {
 			return nil, fmt.Errorf("gas costs %s gwei, above max_fee_gwei (%s); wait, or raise that setting",
 				decimal.NewFromBigInt(price.ToInt(), -9), s.chain.Relay.MaxFeeGwei)
