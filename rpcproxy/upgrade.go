@@ -2,6 +2,7 @@ package rpcproxy
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -10,6 +11,8 @@ import (
 
 	"github.com/gorilla/websocket"
 	"github.com/valyala/fasthttp"
+
+	"github.com/fishnet-rpc/fishnet/rpcproxy/internal/frame"
 )
 
 // upgrade has gorilla/websocket take over a connection once fasthttp has let go of it.
@@ -24,13 +27,8 @@ func (s *Server) upgrade(ctx *fasthttp.RequestCtx, session *session) *refusal {
 		session.cork = &cork{Conn: hijacked}
 		var err error
 		if session.ws, err = upgrader.Upgrade(&hijacker{conn: session.cork}, request, nil); err != nil {
-			body := errorf(codeInvalidRequest, "this is not a WebSocket handshake of version 13").reply([]byte("null"))
-			var response fasthttp.Response
-			response.SetStatusCode(http.StatusBadRequest)
-			response.SetConnectionClose()
-			response.Header.SetContentType("application/json")
-			response.SetBody(body)
-			_, _ = response.WriteTo(hijacked)
+			body := errorf(codeInvalidRequest, "this is not a WebSocket handshake of version 13").reply(frame.Null)
+			_, _ = fmt.Fprintf(hijacked, "HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
 			return
 		}
 		session.run()

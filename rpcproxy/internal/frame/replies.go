@@ -66,9 +66,6 @@ func (r *Replies) Next() (bool, error) {
 	}
 }
 
-// InArray reports whether the replies came as an array. It is known after the first Next.
-func (r *Replies) InArray() bool { return r.array }
-
 // Copy writes the current reply to w with its id replaced by rename(id).
 func (r *Replies) Copy(w io.Writer, rename func(id []byte) []byte) error {
 	c := copier{w: w, rename: rename}

@@ -10,7 +10,8 @@
 //	node.go, monitor.go       what is known of each node: chain id, failures, lag
 //	pool.go, calls.go         failover; decoded calls for the rest of Fishnet
 //	filters.go                filters, which live on one node
-//	subscription.go           eth_subscribe across reconnects, with follow.go to poll and fill gaps
+//	subscription.go           eth_subscribe across reconnects; feed.go takes a node's pushes
+//	follow.go, logs.go        a subscriber's place in the chain: polling, gaps and reorgs
 //
 // A URL usually holds an API key. So no error from the network or from a library leaves this
 // package: each is replaced by a phrase from [describe]. Nodes are named by position, and the

@@ -2,6 +2,7 @@ package upstream
 
 import (
 	"context"
+	"errors"
 	"io"
 	"net"
 	"slices"
@@ -13,6 +14,9 @@ const (
 	maxIdle     = 512
 	idleTimeout = 50 * time.Second // under the minute after which load balancers commonly hang up
 )
+
+// errStale means that the node had closed an idle connection, which says nothing about its health.
+var errStale = errors.New("stale connection")
 
 // wire is a protocol spoken on one connection, one exchange at a time.
 type wire interface {
@@ -75,18 +79,20 @@ type links struct {
 }
 
 // exchange sends a request. The caller reads the reply from the link and releases it.
-func (s *links) exchange(ctx context.Context, request []byte, offerGzip bool) (*link, response, error) {
+// With reuse it may take an idle connection, and then fail with errStale.
+func (s *links) exchange(ctx context.Context, request []byte, offerGzip, reuse bool) (*link, response, error) {
 	if s.slots != nil {
 		if err := s.takeSlot(ctx); err != nil {
 			return nil, response{}, err
 		}
 		defer func() { <-s.slots }()
 	}
-	if l := s.take(); l != nil {
-		// A node may have closed an idle connection, which says nothing about its health.
+	if l := s.take(reuse); l != nil {
 		if r, err := s.send(ctx, l, request, offerGzip); err == nil || timedOut(err) || ctx.Err() != nil {
 			return l, r, err
 		}
+		s.prune(0) // the others have been idle for longer
+		return nil, response{}, errStale
 	}
 	conn, w, err := s.open(ctx)
 	if err != nil {
@@ -120,11 +126,11 @@ func (s *links) send(ctx context.Context, l *link, request []byte, offerGzip boo
 	return r, err
 }
 
-func (s *links) take() *link {
+func (s *links) take(reuse bool) *link {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	last := len(s.idle) - 1
-	if last < 0 {
+	if last < 0 || !reuse {
 		return nil
 	}
 	l := s.idle[last]

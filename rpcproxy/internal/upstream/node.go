@@ -95,7 +95,16 @@ func (n *node) serve(ctx context.Context, request Request) (*Reply, verdict, err
 func (n *node) exchange(ctx context.Context, request Request) (*Reply, verdict, error) {
 	n.requests.Add(1)
 	reply, v := &Reply{from: n}, failed
-	l, response, err := n.links.exchange(ctx, request.Body, request.KeepGzip || request.Whole && n.tls)
+	offerGzip := request.KeepGzip || request.Whole && n.tls
+	l, response, err := n.links.exchange(ctx, request.Body, offerGzip, true)
+	if errors.Is(err, errStale) {
+		if !request.verifies { // the node may have been restarted, and on another chain
+			if v, err := n.verify(ctx); err != nil {
+				return nil, v, err
+			}
+		}
+		l, response, err = n.links.exchange(ctx, request.Body, offerGzip, false)
+	}
 	if err == nil {
 		reply.link = l
 		err = reply.read(response, request.KeepGzip)
@@ -160,7 +169,8 @@ func (n *node) holdLeft() time.Duration {
 
 // quantity calls a method that takes nothing and returns a number.
 func (n *node) quantity(ctx context.Context, method string) (uint64, verdict, error) {
-	reply, v, err := n.exchange(ctx, Request{Body: frame.AppendRequest(nil, []byte("1"), method, []byte("[]")), Whole: true})
+	body := frame.AppendRequest(nil, []byte("1"), method, []byte("[]"))
+	reply, v, err := n.exchange(ctx, Request{Body: body, Whole: true, verifies: method == "eth_chainId"})
 	if err != nil {
 		return 0, v, err
 	}

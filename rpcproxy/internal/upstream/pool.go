@@ -108,6 +108,8 @@ type Request struct {
 	Body     []byte
 	KeepGzip bool // the caller can use a compressed result as it is
 	Whole    bool // read the reply to its end, so that Reply.Rest is nil
+
+	verifies bool // it is the check of the chain id
 }
 
 // Outage means that no node gave an answer.
