@@ -17,8 +17,7 @@ const (
 	scrubOnOpenBytes = 32 << 20
 
 	tidyInterval = 5 * time.Second
-	quietUses    = 500  // fewer in one tidyInterval is quiet
-	busyUses     = 2000 // more since memory was last released makes it worth doing again
+	busyUses     = 1000 // in one tidyInterval
 )
 
 // badgerBackend keeps the store in a directory that one process holds.
@@ -29,7 +28,7 @@ type badgerBackend struct {
 	// failure is set for good by a failed commit. Badger may then show data that is not on disk,
 	// or end the process on the next write, so only reopening it is safe.
 	failure atomic.Pointer[error]
-	uses    atomic.Uint64 // records written or scanned, by which tidy tells when the store is quiet
+	uses    atomic.Uint64 // records written or scanned, by which tidy tells how busy the store is
 
 	stop    chan struct{}
 	tidying sync.WaitGroup
@@ -37,13 +36,16 @@ type badgerBackend struct {
 
 // badgerOptions trade the defaults' hundreds of MB for a process that stays small.
 func badgerOptions(path string) badger.Options {
-	return badger.DefaultOptions(path).
+	defaults := badger.DefaultOptions(path)
+	defaults.TableSizeMultiplier = 1 // a table is built in memory, so deeper ones must not be larger
+	return defaults.
 		WithSyncWrites(true).
 		WithMemTableSize(8 << 20). // a transaction may take 15 % of this, which must exceed maxWeight
 		WithNumMemtables(2).
-		WithBlockCacheSize(4 << 20).
+		WithCompression(options.None). // blocks are then read in place, from the page cache
+		WithBlockCacheSize(0).
 		WithBlockSize(16 << 10).
-		WithBaseTableSize(4 << 20).
+		WithBaseTableSize(8 << 20).
 		WithNumCompactors(2).
 		WithValueThreshold(bigValueBytes). // ordinary records skip the value log and its second sync
 		WithValueLogFileSize(2 * maxValueBytes).
@@ -79,6 +81,11 @@ func (b *badgerBackend) tableBytes() (total int64) {
 		total += level.Size
 	}
 	return total
+}
+
+// reserve is how much of the disk new records must leave free.
+func (b *badgerBackend) reserve() uint64 {
+	return b.dir.reserve.Load() + compactionRoom(b.tableBytes())
 }
 
 func (b *badgerBackend) failed() error {
@@ -123,32 +130,40 @@ func (b *badgerBackend) scrub() (err error) {
 	return b.db.VerifyChecksum()
 }
 
-// tidy collects the value log and hands memory back whenever a busy spell has ended.
+// tidy collects the value log once a minute, and hands memory back after opening and after each
+// busy spell. It does that more than once, since Badger compacts and frees its buffers at leisure.
 func (b *badgerBackend) tidy() {
 	ticker := time.NewTicker(tidyInterval)
 	defer ticker.Stop()
-	var seen, tidied uint64
-	for tick := 0; ; tick++ {
+	if b.tableBytes() > scrubOnOpenBytes {
+		releaseMemory(b.dir.path) // Opening has touched every table.
+	}
+	var seen, released uint64
+	for tick, sinceBusy := 1, 0; ; tick++ {
 		select {
 		case <-b.stop:
 			return
 		case <-ticker.C:
 		}
-		if tick%12 == 0 {
-			b.collectValueLog()
-		}
 		uses := b.uses.Load()
-		if quiet := uses-seen < quietUses; quiet && (tick == 0 || uses-tidied >= busyUses) {
-			releaseMemory(b.dir.path)
-			tidied = uses
+		if sinceBusy++; uses-seen > busyUses {
+			sinceBusy = 0
 		}
 		seen = uses
+		minute := tick%int(time.Minute/tidyInterval) == 0
+		if minute {
+			b.collectValueLog()
+		}
+		if sinceBusy == 1 || sinceBusy == 3 || sinceBusy == 6 || minute && uses-released > busyUses {
+			releaseMemory(b.dir.path)
+			released = uses
+		}
 	}
 }
 
 func (b *badgerBackend) collectValueLog() {
 	// Each round rewrites one file. The usual error is that none is worth it.
-	for b.failed() == nil && b.dir.writable(b.dir.reserve.Load()) == nil && b.db.RunValueLogGC(0.5) == nil {
+	for b.failed() == nil && b.dir.writable(b.reserve()) == nil && b.db.RunValueLogGC(0.5) == nil {
 		select {
 		case <-b.stop:
 			return

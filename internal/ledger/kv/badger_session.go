@@ -85,7 +85,7 @@ func (s *badgerSession) commit(c changes) error {
 	b := s.backend
 	txn := b.db.NewTransaction(true)
 	defer txn.Discard()
-	need := b.dir.reserve.Load()
+	need := b.reserve()
 	for key, value := range c {
 		need += uint64(len(value))
 		if err := stage(txn, key, value); err != nil {

@@ -88,7 +88,7 @@ func BenchmarkLargeStore(b *testing.B) {
 	}
 	b.StopTimer()
 	b.ReportMetric(residentMB(b, 0), "MB-busy")
-	b.ReportMetric(residentMB(b, 16*time.Second), "MB-idle")
+	b.ReportMetric(residentMB(b, 36*time.Second), "MB-idle")
 	require.NoError(b, store.Close())
 
 	began := time.Now()

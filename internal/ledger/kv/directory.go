@@ -13,10 +13,14 @@ import (
 // Badger writes through memory maps, where a full disk is a SIGBUS and not an error, so free space
 // is checked first.
 const (
-	reserveBytes = 64 << 20 // kept free of new records, for flushes and compactions
+	reserveBytes = 64 << 20 // kept free of new records, for flushes
 	openingBytes = 16 << 20 // needed to open or close
 	reserveFiles = 32
 )
+
+// compactionRoom is what must be free on top of that. A compaction writes its new tables before it
+// deletes the old ones, and in a small store it may rewrite them all.
+func compactionRoom(tableBytes int64) uint64 { return uint64(min(tableBytes, 1<<30)) }
 
 // directory is a Badger directory that this process holds.
 type directory struct {
@@ -50,32 +54,34 @@ func (d *directory) prepare() error {
 	if err != nil {
 		return fmt.Errorf("lock %s: %w", d.path, err)
 	}
-	if err := d.writable(openingBytes); err != nil {
+	files, err := d.lock.Readdir(0)
+	if err != nil {
+		return fmt.Errorf("list the store's directory: %w", err)
+	}
+	var tableBytes int64
+	for _, file := range files {
+		if filepath.Ext(file.Name()) == ".sst" {
+			tableBytes += file.Size()
+		}
+	}
+	if err := d.writable(openingBytes + compactionRoom(tableBytes)); err != nil {
 		return err
 	}
 	// A mounted volume may belong to another user, who then decides who can read it.
 	if err := d.lock.Chmod(0o700); err != nil && !errors.Is(err, os.ErrPermission) {
 		return fmt.Errorf("make the store private: %w", err)
 	}
-	return d.removeEmptyLogs()
+	return d.removeEmptyLogs(files)
 }
 
 // removeEmptyLogs removes what a crash leaves while Badger creates or deletes a log file. Such a
 // file holds nothing, but Badger refuses to open beside it.
-func (d *directory) removeEmptyLogs() error {
-	files, err := d.lock.ReadDir(0)
-	if err != nil {
-		return fmt.Errorf("list the store's directory: %w", err)
-	}
+func (d *directory) removeEmptyLogs(files []os.FileInfo) error {
 	for _, file := range files {
-		if ext := filepath.Ext(file.Name()); ext != ".mem" && ext != ".vlog" {
+		if ext := filepath.Ext(file.Name()); file.Size() > 0 || ext != ".mem" && ext != ".vlog" {
 			continue
 		}
-		info, err := file.Info()
-		if err == nil && info.Size() == 0 {
-			err = os.Remove(filepath.Join(d.path, file.Name()))
-		}
-		if err != nil {
+		if err := os.Remove(filepath.Join(d.path, file.Name())); err != nil {
 			return fmt.Errorf("clean up after a crash: %w", err)
 		}
 	}
