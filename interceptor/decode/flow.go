@@ -65,10 +65,11 @@ func (f *flow) deliver(to, token common.Address, funds pot) {
 	f.pots[at] = f.pots[at].with(funds...)
 }
 
-// deliverPart is deliver for funds that are part out of whole. Up to a tenth is an interface's fee.
-func (f *flow) deliverPart(to, token common.Address, funds pot, part, whole *big.Int) {
+// deliverPart is deliver for funds that are part out of whole, and leave rest behind. Up to a tenth
+// is an interface's fee.
+func (f *flow) deliverPart(to, token common.Address, funds, rest pot, part, whole *big.Int) {
 	if to != f.wallet && to != f.router && new(big.Int).Mul(part, big.NewInt(10)).Cmp(whole) <= 0 {
-		funds = funds.asFee()
+		funds = funds.asFee(rest)
 	}
 	f.deliver(to, token, funds)
 }
@@ -77,7 +78,7 @@ func (f *flow) deliverPart(to, token common.Address, funds pot, part, whole *big
 func (f *flow) payPortion(to, token common.Address, part, whole *big.Int) {
 	taken, rest := f.held(token).portion(part, whole)
 	f.hold(token, rest)
-	f.deliverPart(to, token, taken, part, whole)
+	f.deliverPart(to, token, taken, rest, part, whole)
 }
 
 // trade records a leg that turns funds into output.

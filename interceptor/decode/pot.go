@@ -73,6 +73,10 @@ func (p pot) total() span {
 	return sum
 }
 
+func (p pot) index(o origin) int {
+	return slices.IndexFunc(p, func(l lot) bool { return l.origin == o })
+}
+
 func (p pot) with(lots ...lot) pot { return p.merge(lots, span.plus) }
 
 // or is the pot that may be either p or q. Nothing in it is certain.
@@ -83,7 +87,7 @@ func (p pot) or(q pot) pot {
 func (p pot) merge(lots []lot, join func(a, b span) span) pot {
 	p = slices.Clone(p)
 	for _, l := range lots {
-		if i := slices.IndexFunc(p, func(held lot) bool { return held.origin == l.origin }); i >= 0 {
+		if i := p.index(l.origin); i >= 0 {
 			p[i].span = join(p[i].span, l.span)
 		} else if l.max.Sign() > 0 {
 			p = append(p, l)
@@ -101,10 +105,11 @@ func (p pot) uncertain() pot {
 	return p
 }
 
-func (p pot) asFee() pot {
+// asFee marks the lots that are a cut of something in rest. One that is all of its kind is no fee.
+func (p pot) asFee(rest pot) pot {
 	p = slices.Clone(p)
 	for i := range p {
-		p[i].fee = true
+		p[i].fee = rest.index(p[i].origin) >= 0
 	}
 	return p
 }

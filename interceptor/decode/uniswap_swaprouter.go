@@ -186,7 +186,7 @@ func (c swapRouterCall) sweep(token common.Address, minimum *big.Int, to common.
 	if fee != nil {
 		var cut pot
 		cut, funds = funds.portion(fee.uint256(0), basisPoints)
-		c.deliverPart(fee.address(1), token, cut, fee.uint256(0), basisPoints)
+		c.deliverPart(fee.address(1), token, cut, funds, fee.uint256(0), basisPoints)
 	}
 	c.deliver(to, token, funds)
 }

@@ -74,11 +74,7 @@ func (s v4Session) action(action byte, in args) {
 	case actionTakeAll:
 		s.deliver(s.sender, in.currency(0), s.account(in.currency(0)).withdraw().require(in.uint256(1)))
 	case actionTakePortion:
-		currency, bips := in.currency(0), in.uint256(2)
-		a := s.account(currency)
-		var taken pot
-		taken, a.credit = a.withdraw().portion(bips, basisPoints)
-		s.deliverPart(s.recipient(in, 1), currency, taken, bips, basisPoints)
+		s.takePortion(in.currency(0), s.recipient(in, 1), in.uint256(2))
 	default:
 		s.unknown("Uniswap V4 action 0x%02x is not known", action)
 	}
@@ -150,7 +146,18 @@ func (s v4Session) takeAmount(currency, to common.Address, amount *big.Int) {
 		a.lent = a.lent || to == s.router
 		return
 	}
-	s.deliver(to, currency, a.withdraw())
+	s.takePortion(currency, to, basisPoints)
+}
+
+func (s v4Session) takePortion(currency, to common.Address, bips *big.Int) {
+	a := s.account(currency)
+	taken, rest := a.withdraw().portion(bips, basisPoints)
+	a.credit = rest
+	if len(taken) == 0 && to == s.router {
+		// There is no credit unless a pool ran dry, and then it is the wallet's unspent input.
+		taken = fromWallet(currency, upTo(unbounded))
+	}
+	s.deliverPart(to, currency, taken, rest, bips, basisPoints)
 }
 
 func (s v4Session) settle(currency common.Address, amount *big.Int, payerIsUser bool) {

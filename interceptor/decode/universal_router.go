@@ -135,7 +135,8 @@ func (p plan) command(code byte, in args) {
 	case commandTransfer:
 		token, amount := in.currency(0), in.uint256(2)
 		held := p.held(token).total().min
-		p.deliverPart(p.recipient(in, 1), token, p.payment(token, exactly(amount), false), most(amount, common.Big1), held)
+		funds := p.payment(token, exactly(amount), false)
+		p.deliverPart(p.recipient(in, 1), token, funds, p.held(token), amount, held)
 	case commandPayPortion:
 		p.payPortion(p.recipient(in, 1), in.currency(0), in.uint256(2), basisPoints)
 	case commandPayPrecisely:
