@@ -59,6 +59,7 @@ func openPostgres(ctx context.Context, url string) (backend, error) {
 	if config.ConnConfig.RuntimeParams["application_name"] == "" {
 		config.ConnConfig.RuntimeParams["application_name"] = "fishnet-rpc"
 	}
+	config.ShouldPing = func(context.Context, pgxpool.ShouldPingParams) bool { return false } // start retries instead
 	writerConfig := config.Copy()
 	writerConfig.MaxConns, writerConfig.MinConns, writerConfig.MinIdleConns = 1, 0, 0
 
@@ -88,8 +89,8 @@ func (p *postgresBackend) close() error {
 
 // start takes a connection and sends the statements that open a transaction, in one round trip.
 // If the connection turns out to be dead, so are the rest of the pool, and a new one is tried.
-func start(ctx context.Context, pool *pgxpool.Pool, opening func(*pgx.Batch)) (*pgxpool.Conn, error) {
-	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+func start(caller context.Context, pool *pgxpool.Pool, opening func(*pgx.Batch)) (*pgxpool.Conn, error) {
+	ctx, cancel := context.WithTimeout(caller, queryTimeout)
 	defer cancel()
 	for retried := false; ; retried = true {
 		conn, err := pool.Acquire(ctx)
@@ -103,21 +104,30 @@ func start(ctx context.Context, pool *pgxpool.Pool, opening func(*pgx.Batch)) (*
 		}
 		dead := conn.Conn().IsClosed()
 		finish(ctx, conn)
+		if dead && caller.Err() == nil {
+			pool.Reset()
+		}
 		if retried || !dead || ctx.Err() != nil {
 			return nil, err
 		}
-		pool.Reset()
 	}
 }
 
-// finish rolls back whatever is open. If that fails, the pool drops the connection, to the same end.
+// finish rolls back whatever is open. If that fails, the connection is dropped, to the same end.
 func finish(ctx context.Context, conn *pgxpool.Conn) {
-	defer conn.Release()
-	if pg := conn.Conn().PgConn(); !pg.IsClosed() && pg.TxStatus() != 'I' {
+	pg := conn.Conn().PgConn()
+	if !pg.IsClosed() && pg.TxStatus() != 'I' {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 		defer cancel()
 		_, _ = conn.Exec(ctx, "ROLLBACK")
 	}
+	if !pg.IsClosed() {
+		conn.Release()
+		return
+	}
+	// Released, it would keep its place in the pool for 15 s while the driver waits for a silent server.
+	conn.Hijack()
+	_ = pg.Conn().Close()
 }
 
 func (p *postgresBackend) view(ctx context.Context, read func(Reader) error) error {

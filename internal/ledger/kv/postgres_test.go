@@ -172,10 +172,8 @@ func TestALostCommitReplyIsUncertainAndTheNextUpdateSeesTheOutcome(t *testing.T)
 
 func TestAnUpdateOfKnownKeysTakesTwoRoundTrips(t *testing.T) {
 	var trips atomic.Int64
-	store := kvtest.Open(t, relay(t, kvtest.Database(t), func(sent []byte) verdict {
-		if !bytes.Contains(sent, []byte("ping")) {
-			trips.Add(1)
-		}
+	store := kvtest.Open(t, relay(t, kvtest.Database(t), func([]byte) verdict {
+		trips.Add(1)
 		return forward
 	}))
 	require.NoError(t, store.Update(t.Context(), increment))
@@ -247,4 +245,21 @@ func TestANewerSchemaIsRefused(t *testing.T) {
 	execSQL(t, database, "INSERT INTO fishnet_schema VALUES (99)")
 	_, err := kv.Open(context.Background(), database)
 	require.ErrorContains(t, err, "schema has format 99")
+}
+
+func TestASilentDatabaseIsAnErrorAndNotAHang(t *testing.T) {
+	t.Parallel()
+	const cancelRequestBytes = 16 // let through, or the driver would wait on it during clean-up
+	var silent atomic.Bool
+	store := kvtest.Open(t, relay(t, kvtest.Database(t), func(sent []byte) verdict {
+		if silent.Load() && len(sent) != cancelRequestBytes {
+			return holdEnd
+		}
+		return forward
+	}))
+	silent.Store(true)
+	require.EqualError(t, store.Update(t.Context(), increment), "the store is unavailable: PostgreSQL did not answer in time")
+	silent.Store(false)
+	require.NoError(t, store.Update(t.Context(), increment))
+	require.Equal(t, "1", get(t, store, "count"))
 }
