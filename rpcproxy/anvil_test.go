@@ -79,7 +79,9 @@ func TestCallsWorkOnHTTPAndWebSocketNodes(t *testing.T) {
 				require.Equal(t, `[null,18446744073709551617] ["0x7a69","0x5f5fa0"]`, got.get("#.id").Raw+" "+got.get("#.result").Raw)
 				filter := ask(callText(1, "eth_newBlockFilter", "[]")).get("result").Raw
 				block := a.emit("0x0")
-				require.Equal(t, block, ask(callText(2, "eth_getFilterChanges", "["+filter+"]")).get("result.0").Str)
+				require.Eventually(t, func() bool { // anvil feeds its filters after it shows the receipt
+					return strings.Contains(ask(callText(2, "eth_getFilterChanges", "["+filter+"]")).body, block)
+				}, patience, glance)
 			})
 
 			var reverted rpc.DataError

@@ -14,7 +14,7 @@ import (
 
 // serveRoutes hands /onchain/* to a net/http handler. Like a Send, it is not cancelled.
 func (s *Server) serveRoutes(ctx *fasthttp.RequestCtx, c *conn) (no *refusal) {
-	token, bearer := headerToken(ctx)
+	token, bearer := headerToken(&ctx.Request.Header)
 	agent, ok := s.authenticate(token)
 	if !ok || !bearer {
 		return noBearer

@@ -152,8 +152,8 @@ func (m *message) fail(c *call, err error) {
 }
 
 func (m *message) finish(c *call, o outcome, reply []byte) {
-	// What a Handler says of its own send stands: it knows whether anything was signed.
-	if m.hasSend && (c.role != Send || o == forwarded || o == failed) {
+	// What a Handler says of a lone send stands: it knows whether anything was signed.
+	if m.hasSend && (c.role != Send || c.index >= 0 || o == forwarded || o == failed) {
 		reply = withoutRetry(c.ID, reply)
 	}
 	c.reply = reply

@@ -27,7 +27,8 @@ const (
 	codeUnavailable    = -32002
 	codeRejected       = -32003 // the one code on which no client repeats a send
 	codeLimit          = -32005 // clients retry on this one
-	codeUnauthorized   = 4100   // EIP-1193
+	codeReverted       = 3
+	codeUnauthorized   = 4100 // EIP-1193
 )
 
 func errorf(code int, format string, args ...any) *Error {
@@ -135,8 +136,11 @@ func withoutRetry(id, reply []byte) []byte {
 		return reply
 	}
 	calm := errorf(codeUnavailable, "this call failed: %s", retriedWords.ReplaceAllString(problem.Get("message").Str, "(busy)"))
-	if data := problem.Get("data"); code == 3 && data.Exists() {
-		calm.Code, calm.Data = 3, json.RawMessage(data.Raw)
+	if code == codeReverted || code == codeRejected {
+		calm.Code = int(code)
+		if data := problem.Get("data"); data.Exists() {
+			calm.Data = json.RawMessage(data.Raw)
+		}
 	}
 	return calm.reply(id)
 }

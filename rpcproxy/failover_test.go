@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/http/httptest"
+	"slices"
 	"testing"
 	"time"
 
@@ -182,6 +184,21 @@ func TestPoolBatchesOfAnySizeKeepTheirOrder(t *testing.T) {
 		require.NoError(t, batch[i].Error)
 		require.Equal(t, []int{i}, results[i])
 	}
+}
+
+func TestPoolBatchesShrinkToWhatTheNodeTakes(t *testing.T) {
+	server := rpc.NewServer()
+	server.SetBatchLimits(3, 0)
+	require.NoError(t, server.RegisterName("eth", pusher{}))
+	node := httptest.NewServer(server)
+	defer node.Close()
+	pool := startPool(t, 1, unprobed, node.URL)
+	ids, batch := make([]string, 11), make([]rpc.BatchElem, 11)
+	for i := range batch {
+		batch[i] = rpc.BatchElem{Method: "eth_chainId", Result: &ids[i]}
+	}
+	require.NoError(t, pool.BatchCallContext(t.Context(), batch))
+	require.Equal(t, slices.Repeat([]string{"0x1"}, 11), ids)
 }
 
 func TestACancelledCallReturnsAndIsNotHeldAgainstTheNode(t *testing.T) {

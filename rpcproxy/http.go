@@ -15,8 +15,6 @@ import (
 const (
 	maxIdempotencyKey = 255
 	minCompressed     = 1 << 10
-	// maxEchoed is the size up to which a refused request is read for its ids.
-	maxEchoed = 64 << 10
 )
 
 func (s *Server) servePost(ctx *fasthttp.RequestCtx, c *conn, m *message) *refusal {
@@ -89,7 +87,7 @@ func (s *Server) inflate(request *fasthttp.Request) *refusal {
 func (s *Server) refuse(ctx *fasthttp.RequestCtx, no *refusal) {
 	s.metrics.refusals.WithLabelValues(no.reason).Inc()
 	body := ctx.Request.Body()
-	if len(body) > maxEchoed || no.status == http.StatusUnauthorized && bytes.HasPrefix(body, []byte("[")) {
+	if len(body) > maxUntrusted || no.status == http.StatusUnauthorized && bytes.HasPrefix(body, []byte("[")) {
 		body = nil // one error is all that a stranger's batch is worth
 	}
 	ctx.Success("application/json", no.replyTo(body, s.limits))
@@ -111,7 +109,10 @@ func (s *Server) serveUnreadable(ctx *fasthttp.RequestCtx, err error) {
 	timedOut := netErr != nil && netErr.Timeout()
 	switch {
 	case errors.Is(err, fasthttp.ErrBodyTooLarge):
-		no = tooLarge(s.options.MaxRequestBytes)
+		// fasthttp has forgotten the header of a chunked request by now.
+		if no = tooLarge(s.options.MaxRequestBytes); ctx.Request.Header.ContentLength() > 0 && s.isStranger(&ctx.Request.Header) {
+			no = noToken
+		}
 	case longHeader:
 		no = refuse("size", http.StatusRequestHeaderFieldsTooLarge, codeInvalidRequest, "the headers are larger than %d bytes; send fewer", maxHeaderBytes)
 	case c.accepting.Err() != nil:

@@ -40,6 +40,17 @@ func TestARequestMayBeFiveMiBAndNoMore(t *testing.T) {
 	require.True(t, websocket.IsCloseError(err, websocket.CloseMessageTooBig), err)
 }
 
+func TestALargeBodyWithoutATokenIsRefusedUnread(t *testing.T) {
+	r, _ := startOnStub(t, plan{})
+	client, err := net.Dial("tcp", r.address)
+	require.NoError(t, err)
+	defer client.Close()
+	_, _ = io.WriteString(client, "POST /rpc/1/wrong HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000000\r\n\r\n")
+	said, _ := io.ReadAll(client)
+	require.Contains(t, string(said), "401 Unauthorized")
+	require.Equal(t, 200, r.do("POST", "/rpc/1/"+token, readText+strings.Repeat(" ", 1e6)).status)
+}
+
 func TestBadEncodingsAndHeadersAreRefused(t *testing.T) {
 	r, _ := startOnStub(t, plan{})
 	require.Equal(t, 400, r.post(readText, "Content-Encoding", "gzip").status)

@@ -52,7 +52,7 @@ func (p *Pool) CallContext(ctx context.Context, result any, method string, args 
 }
 
 // BatchCallContext makes the calls in one round trip and sets the Result or Error of each.
-// More than 100 calls are split into batches that run at the same time.
+// More than 100 calls, or more than a node takes, are split into batches that run at the same time.
 func (p *Pool) BatchCallContext(ctx context.Context, batch []rpc.BatchElem) error {
 	return p.nodes.BatchCallContext(ctx, batch)
 }

@@ -180,6 +180,11 @@ func TestAHandlersErrorKeepsItsDataAndItsPanicIsContained(t *testing.T) {
 	require.EqualValues(t, -32603, r.post(callText(1, "eth_accounts", "[]")).get("error.code").Int())
 }
 
+func TestOneSendsErrorCannotMakeAClientRepeatTheOthers(t *testing.T) {
+	r, _ := startOnStub(t, plan{handler: wallet(func(context.Context, Request) Reply { return Reply{Err: &Error{Code: -32005, Message: "full"}} })})
+	require.Equal(t, `[-32002,-32002]`, r.post(batchText(sendText, sendText)).get("#.error.code").Raw)
+}
+
 func TestNothingInvitesARetryOnceASendHasStarted(t *testing.T) {
 	r, node := startOnStub(t, plan{handler: countingWallet(new(atomic.Int64))})
 	for _, fault := range []http.HandlerFunc{

@@ -20,6 +20,7 @@ type receipts struct {
 	last    uint64
 	awaited []receipt     // by rising number
 	pong    chan struct{} // closed at the next pong; nil if nobody waits for one
+	pongDue time.Time     // kept until then, so that a batch of replays waits once
 }
 
 type receipt struct {
@@ -82,17 +83,17 @@ func (s *session) responds() bool {
 	default:
 	}
 	if r.pong == nil {
-		r.pong = make(chan struct{})
+		r.pong, r.pongDue = make(chan struct{}), time.Now().Add(pongWait)
+		s.running.Go(func() { _ = s.ping("") }) // a full socket must not hold up the caller
 	}
-	pong := r.pong
-	s.running.Go(func() { _ = s.ping("") }) // a full socket must not hold up the caller
+	pong, due := r.pong, r.pongDue
 	r.mu.Unlock()
 
 	select {
 	case <-pong:
 		return true
 	case <-s.deaf:
-	case <-time.After(pongWait):
+	case <-time.After(time.Until(due)):
 	}
 	return false
 }

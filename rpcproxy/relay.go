@@ -3,6 +3,7 @@ package rpcproxy
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -32,12 +33,13 @@ type relay struct {
 	single bool            // the client sent no array
 	first  *upstream.Reply // for the first group, if it has been fetched
 
-	asked   int   // calls before this index have been put in a group
-	outage  error // spares later groups the same wait
-	held    int   // bytes collected, when not streaming
-	out     *bufio.Writer
-	flushed int // calls before this index have been written
-	opened  bool
+	groupSize int   // fixed at the first group, so that grouping again gives the same one
+	asked     int   // calls before this index have been put in a group
+	outage    error // spares later groups the same wait
+	held      int   // bytes collected, when not streaming
+	out       *bufio.Writer
+	flushed   int // calls before this index have been written
+	opened    bool
 }
 
 // answer collects the replies if they are known to be small, and otherwise returns a stream.
@@ -86,7 +88,8 @@ func (r *relay) stream(ctx context.Context, w io.Writer) error {
 
 // nextGroup returns the next calls that can go to a node together. A filter's call goes alone.
 func (r *relay) nextGroup() (group []*call) {
-	for ; r.asked < len(r.calls) && len(group) < upstream.MaxBatch; r.asked++ {
+	r.groupSize = cmp.Or(r.groupSize, r.chain.nodes.BatchSize())
+	for ; r.asked < len(r.calls) && len(group) < r.groupSize; r.asked++ {
 		c := r.calls[r.asked]
 		if c.reply != nil {
 			continue

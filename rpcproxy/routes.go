@@ -3,7 +3,6 @@ package rpcproxy
 import (
 	"bytes"
 	"context"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"maps"
@@ -40,7 +39,7 @@ func (s *Server) route(ctx *fasthttp.RequestCtx, c *conn) *refusal {
 	case ctx.IsOptions():
 		ctx.SetStatusCode(http.StatusNoContent)
 	case string(path) == "/" || string(path) == "/rpc" || bytes.HasPrefix(path, []byte("/rpc/")):
-		return s.routeRPC(ctx, c, bytes.Trim(bytes.TrimPrefix(path, []byte("/rpc")), "/"))
+		return s.routeRPC(ctx, c, path)
 	case bytes.HasPrefix(path, []byte("/onchain/")) && s.options.Routes != nil:
 		return s.serveRoutes(ctx, c)
 	case string(path) == "/healthz":
@@ -53,13 +52,8 @@ func (s *Server) route(ctx *fasthttp.RequestCtx, c *conn) *refusal {
 	return nil
 }
 
-// routeRPC serves the path CHAIN/TOKEN, of which both parts are optional.
 func (s *Server) routeRPC(ctx *fasthttp.RequestCtx, c *conn, path []byte) *refusal {
-	chainID, inPath, _ := bytes.Cut(path, []byte("/"))
-	token := string(inPath)
-	if token == "" {
-		token, _ = headerToken(ctx)
-	}
+	chainID, token := chainAndToken(path, &ctx.Request.Header)
 	agent, ok := s.authenticate(token)
 	if !ok {
 		return noToken
@@ -87,27 +81,6 @@ func (s *Server) noChain(id []byte) *refusal {
 	}
 	return refuse("chain", http.StatusNotFound, codeNotFound, "%s is not served here; use /rpc/CHAIN with one of: %s",
 		shown, strings.Join(slices.Sorted(maps.Keys(s.chains)), ", "))
-}
-
-func (s *Server) authenticate(token string) (agent string, ok bool) {
-	if token == "" {
-		return "", false
-	}
-	return s.options.Authenticate(token)
-}
-
-// headerToken returns a Bearer token, or the password of Basic credentials.
-func headerToken(ctx *fasthttp.RequestCtx) (token string, bearer bool) {
-	scheme, value, _ := bytes.Cut(ctx.Request.Header.Peek("Authorization"), []byte(" "))
-	value = bytes.TrimSpace(value)
-	if bytes.EqualFold(scheme, []byte("Bearer")) {
-		return string(value), true
-	}
-	if pair, err := base64.StdEncoding.AppendDecode(nil, value); err == nil && bytes.EqualFold(scheme, []byte("Basic")) {
-		_, password, _ := bytes.Cut(pair, []byte(":"))
-		return string(password), false
-	}
-	return "", false
 }
 
 func (s *Server) serveReady(ctx *fasthttp.RequestCtx, c *conn) {

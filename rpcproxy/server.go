@@ -61,7 +61,7 @@ func NewServer(o Options) (*Server, error) {
 		}
 	}
 	s.http = &fasthttp.Server{
-		Handler: s.serveHTTP, ErrorHandler: s.serveUnreadable, Logger: silence{},
+		Handler: s.serveHTTP, HeaderReceived: s.limitStrangers, ErrorHandler: s.serveUnreadable, Logger: silence{},
 		ReadTimeout: o.ClientTimeout, IdleTimeout: idleTimeout,
 		MaxRequestBodySize: o.MaxRequestBytes, ReadBufferSize: maxHeaderBytes, Concurrency: o.MaxConnections + 2*maxTurnedAway,
 		NoDefaultServerHeader: true, NoDefaultDate: true, NoDefaultContentType: true,

@@ -20,7 +20,7 @@ type pushing struct {
 	ended <-chan error
 }
 
-func (pusher) ChainId() hexutil.Uint64 { return 1 } //nolint:revive,staticcheck // the name makes eth_chainId
+func (pusher) ChainId() hexutil.Uint64 { return 1 } //nolint:revive // the name makes eth_chainId
 
 func (p pusher) NewPendingTransactions(ctx context.Context) (*rpc.Subscription, error) {
 	notifier, _ := rpc.NotifierFromContext(ctx)
@@ -52,7 +52,8 @@ func TestASlowReaderIsDroppedAndHoldsNobodyUp(t *testing.T) {
 		toQuick.push("news")
 		require.Equal(t, "news", quick.next().get("params.result").Str)
 		select {
-		case <-toSlow.ended:
+		case err := <-toSlow.ended:
+			require.NoError(t, err)
 			return
 		default:
 		}

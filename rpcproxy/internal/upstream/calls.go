@@ -1,23 +1,15 @@
 package upstream
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/ethereum/go-ethereum/rpc"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/fishnet-rpc/fishnet/rpcproxy/internal/frame"
 )
-
-// MaxBatch is the most calls sent to a node at once; providers refuse larger batches.
-const MaxBatch = 100
-
-const parallelBatches = 4
 
 // NodeError is a node's JSON-RPC error. It implements rpc.Error and rpc.DataError.
 type NodeError struct {
@@ -94,55 +86,4 @@ func (p *Pool) Broken(reply *Reply, cause error) *Outage {
 	outage.add(reply.from, failed, describe(cause))
 	reply.from.record(failed, describe(cause), 0)
 	return outage
-}
-
-// BatchCallContext works like go-ethereum's rpc.Client.BatchCallContext, for a batch of any size.
-func (p *Pool) BatchCallContext(ctx context.Context, batch []rpc.BatchElem) error {
-	if len(batch) <= MaxBatch {
-		return p.callBatch(ctx, batch)
-	}
-	var group errgroup.Group
-	group.SetLimit(parallelBatches)
-	for part := range slices.Chunk(batch, MaxBatch) {
-		group.Go(func() error { return p.callBatch(ctx, part) })
-	}
-	return group.Wait()
-}
-
-func (p *Pool) callBatch(ctx context.Context, batch []rpc.BatchElem) error {
-	if len(batch) == 0 {
-		return nil
-	}
-	body := []byte{'['}
-	for i, call := range batch {
-		var err error
-		if body, err = appendCall(body, i+1, call.Method, call.Args); err != nil {
-			return err
-		}
-		body = append(body, ',')
-	}
-	body[len(body)-1] = ']'
-	reply, err := p.Exchange(ctx, Request{Body: body, Whole: true})
-	if err != nil {
-		return err
-	}
-	defer reply.Close()
-
-	var refusal decodedReply
-	if bytes.TrimSpace(reply.Head)[0] == '{' && json.Unmarshal(reply.Head, &refusal) == nil && refusal.Error != nil {
-		return refusal.Error
-	}
-	var replies []decodedReply
-	if json.Unmarshal(reply.Head, &replies) != nil {
-		return p.Broken(reply, frame.ErrBadReply)
-	}
-	for i := range batch {
-		batch[i].Error = rpc.ErrMissingBatchResponse
-	}
-	for _, decoded := range replies {
-		if id, err := strconv.Atoi(string(decoded.ID)); err == nil && id >= 1 && id <= len(batch) {
-			batch[id-1].Error = decoded.into(batch[id-1].Result)
-		}
-	}
-	return nil
 }

@@ -24,7 +24,7 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 type chainSeven struct{}
 
-func (chainSeven) ChainId() hexutil.Uint64 { return 7 } //nolint:revive,staticcheck // the name makes eth_chainId
+func (chainSeven) ChainId() hexutil.Uint64 { return 7 } //nolint:revive // the name makes eth_chainId
 
 // guardedNode is go-ethereum's RPC server behind a password.
 func guardedNode(t *testing.T) http.Handler {

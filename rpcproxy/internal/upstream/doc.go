@@ -8,7 +8,8 @@
 //	http.go, socket.go        the two transports, which keep their connections in links.go
 //	reply.go, verdict.go      reading a reply's head, and judging it
 //	node.go, monitor.go       what is known of each node: chain id, failures, lag
-//	pool.go, calls.go         failover; decoded calls for the rest of Fishnet
+//	pool.go                   failover
+//	calls.go, batch.go        decoded calls for the rest of Fishnet
 //	filters.go                filters, which live on one node
 //	subscription.go           eth_subscribe across reconnects; feed.go takes a node's pushes
 //	follow.go, logs.go        a subscriber's place in the chain: polling, gaps and reorgs

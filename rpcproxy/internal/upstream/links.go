@@ -52,7 +52,7 @@ func (l *link) Read(p []byte) (int, error) {
 		_ = l.conn.SetReadDeadline(time.Now().Add(l.owner.timeout))
 	}
 	n, err := l.body.Read(p)
-	l.drained = err == io.EOF //nolint:errorlint // readers return it bare
+	l.drained = errors.Is(err, io.EOF)
 	return n, err
 }
 

@@ -48,13 +48,14 @@ func (o *Options) fillDefaults() {
 
 // Pool is the nodes of one chain. It is safe for concurrent use.
 type Pool struct {
-	chainID uint64
-	options Options
-	nodes   []*node       // as configured
-	order   []*node       // as preferred for calls: HTTP before WebSocket
-	best    atomic.Uint64 // the greatest height in the last survey
-	filters *filters
-	tip     tip
+	chainID   uint64
+	options   Options
+	nodes     []*node       // as configured
+	order     []*node       // as preferred for calls: HTTP before WebSocket
+	best      atomic.Uint64 // the greatest height in the last survey
+	batchSize atomic.Int64
+	filters   *filters
+	tip       tip
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -67,6 +68,7 @@ func NewPool(chainID uint64, urls []string, o Options) (*Pool, error) {
 	}
 	o.fillDefaults()
 	p := &Pool{chainID: chainID, options: o, filters: newFilters()}
+	p.batchSize.Store(maxBatch)
 	var sockets []*node
 	for i, raw := range urls {
 		n := &node{name: fmt.Sprintf("upstream %d", i+1), chainID: chainID}

@@ -127,7 +127,7 @@ func (s *Subscription) relay(ctx context.Context, emit func([]byte)) {
 			if s.follower == nil || s.follower.admit(event) {
 				emit(event)
 			}
-		case <-p.sub.Err():
+		case <-p.sub.Err(): //nolint:errcheck // whatever it is, the socket is gone, and the text may hold the URL
 			p.node.feed.drop(p.client)
 			return
 		case <-review.C:
