@@ -81,7 +81,7 @@ func (r *route) swaps(outflows []Amount) []Swap {
 		counted = map[input]bool{}
 		chains  = map[*leg][]*leg{}
 	)
-	for _, p := range r.payouts {
+	for _, p := range append(r.payouts, r.deadEnds()...) {
 		if chains[p.leg] == nil {
 			chains[p.leg] = p.leg.chain()
 		}
@@ -107,6 +107,25 @@ func (r *route) swaps(outflows []Amount) []Swap {
 		}
 	}
 	return swaps
+}
+
+// deadEnds returns a payout of nothing for the legs that lead to none, such as a round trip whose
+// loss the wallet makes up.
+func (r *route) deadEnds() (payouts []payout) {
+	leadsOut := map[*leg]bool{}
+	for _, p := range r.payouts {
+		if !leadsOut[p.leg] {
+			for _, l := range p.leg.chain() {
+				leadsOut[l] = true
+			}
+		}
+	}
+	for _, l := range r.legs {
+		if !leadsOut[l] && len(l.paid) > 0 {
+			payouts = append(payouts, payout{leg: l, token: l.paid[0].Token, min: zero})
+		}
+	}
+	return payouts
 }
 
 // promise returns the minimum that a payout can be relied on for, and the kind of swap it ends.

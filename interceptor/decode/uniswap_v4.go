@@ -132,10 +132,10 @@ func (s v4Session) swapOver(h hops, lastPoolHasHook bool) {
 	// The router does not check that an exact output arrived. A pool that runs dry leaves a debt in
 	// the currency that the next pool wanted, and a hook can turn the output itself into a debt.
 	for _, currency := range h.path[1 : len(h.path)-1] {
-		s.account(currency).owed = unbounded
+		s.account(currency).borrow(upTo(unbounded), l.fund)
 	}
 	if lastPoolHasHook {
-		to.owed = unbounded
+		to.borrow(upTo(unbounded), l.fund)
 	}
 }
 
@@ -178,8 +178,7 @@ func (s v4Session) settleDebt(currency common.Address, limit *big.Int, payerIsUs
 	debt := a.shortfall()
 	if payerIsUser && currency != Native {
 		debt = upTo(most(a.owed, zero))
-		// A debt is an int128, so a limit this large is no limit.
-		if a.owed.BitLen() > 256 && limit.BitLen() >= 127 {
+		if debt.max.BitLen() > 256 {
 			s.unknown("it settles a Uniswap V4 debt in %s that the calldata does not bound", currency)
 		}
 	}

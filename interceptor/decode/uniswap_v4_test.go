@@ -14,6 +14,7 @@ var (
 	on20, on21 = u.V4{}, u.V4{HopPrices: true}
 	v4Sell     = on20.ExactInSingle(usdc, dai, 100, 90)
 	v4Buy      = on20.ExactOutSingle(usdc, dai, 90, 100)
+	hooked     = stepWithWord(v4Buy, 5, thief.Big())
 	payUSDC    = u.SettleAll(usdc, u.Max(256))
 	takeDAI    = u.TakeAll(dai, 0)
 )
@@ -45,10 +46,15 @@ var v4Table = table{1, ur20, []example{
 	{name: "a TAKE that the wallet tops up is no minimum", data: v4(on20.ExactInSingle(usdc, dai, 100, 0), payUSDC, u.Take(dai, wallet, 90), u.Settle(dai, 0, true)),
 		want: "takes 100 USDC; takes 90 DAI; sells 100 USDC for 0 DAI"},
 	{name: "settling the router's balance from the user has no bound", data: v4(u.Settle(usdc, u.ContractBalance, true), u.TakeAll(usdc, 0)), want: "undecoded"},
-	{name: "a pool that runs dry leaves an unbounded debt", data: v4(on20.ExactOut(90, 100, usdc, weth, dai), payUSDC, takeDAI, u.SettleAll(weth, u.Max(256))), want: "undecoded; pays up to 100 USDC for 90 DAI"},
-	{name: "which a maximum still bounds", data: v4(on20.ExactOut(90, 100, usdc, weth, dai), payUSDC, takeDAI, u.SettleAll(weth, 7)), want: "takes 100 USDC; takes 7 WETH; pays up to 100 USDC for 90 DAI"},
+	{name: "a pool that runs dry leaves an unbounded debt", data: v4(on20.ExactOut(90, 100, usdc, weth, dai), payUSDC, takeDAI, u.SettleAll(weth, u.Max(256))),
+		want: "undecoded; pays up to 100 USDC for 90 DAI; pays up to " + u.Max(256).String() + " WETH for 0 DAI"},
+	{name: "funds that could pay such a debt are input", data: v4(u.Settle(weth, 7, true), on20.ExactOut(90, 100, usdc, weth, dai), payUSDC, takeDAI, u.TakeAll(weth, 0)),
+		want: "takes 7 WETH; takes 100 USDC; pays up to 100 USDC for 90 DAI; pays up to 7 WETH for 0 DAI"},
+	{name: "a round trip promises nothing", data: v4(on20.ExactInSingle(usdc, dai, 100, 90), on20.ExactInSingle(dai, usdc, 0, 0), payUSDC), want: "takes 100 USDC; sells 100 USDC for 0 USDC"},
 	{name: "an exact output may not arrive to cover a TAKE", data: v4(v4Buy, payUSDC, u.Take(dai, wallet, 90), u.Settle(dai, 0, true)), want: "takes 100 USDC; takes 90 DAI; pays up to 100 USDC for 90 DAI"},
-	{name: "a hook can turn it into a debt", data: v4(stepWithWord(v4Buy, 5, thief.Big()), payUSDC, u.Settle(dai, 0, true)), want: "undecoded; pays up to 100 USDC for 90 DAI to ?; pays anyone"},
+	{name: "a hook can withhold it", data: v4(hooked, payUSDC, takeDAI), want: "takes 100 USDC; pays up to 100 USDC for 0 DAI"},
+	{name: "unless it is asked for again", data: v4(hooked, payUSDC, u.TakeAll(dai, 90)), want: bought},
+	{name: "a hook can even turn it into a debt", data: v4(hooked, payUSDC, u.SettleAll(dai, 7)), want: "undecoded; pays up to 100 USDC for 0 USDC; pays up to 7 DAI for 0 USDC"},
 	{name: "output taken to the router is anyone's", data: v4(v4Sell, payUSDC, u.Take(dai, u.Router, 0)), want: sold + " to ?; pays anyone"},
 	{name: "so is input that a dry pool left unspent", data: v4(u.Settle(usdc, 100, true), v4Sell, takeDAI, u.Take(usdc, u.Router, 0)), want: sold + "; pays anyone"},
 	{name: "repaying with what was just borrowed", data: v4(u.Take(usdc, u.Router, 7), u.Settle(usdc, 7, false)), want: "undecoded"},

@@ -20,6 +20,8 @@ import (
 	"testing"
 
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
 
@@ -45,6 +47,7 @@ type Deployment struct {
 	V2Router, SwapRouter, SwapRouter02     common.Address
 	Universal12, Universal20, Universal210 common.Address
 
+	t                      testing.TB
 	chain                  *testchain.Chain
 	positions, v4Liquidity common.Address
 }
@@ -59,13 +62,13 @@ func Deploy(t testing.TB, chain *testchain.Chain) *Deployment {
 func DeployWith(t testing.TB, chain *testchain.Chain, tokens Tokens) *Deployment {
 	t.Helper()
 	chain = chain.With(t)
-	create := func(artifact, types string, args ...any) common.Address {
-		return chain.Deploy(bytecode(t, artifact), Encode(types, args...))
+	create := func(artifact, inputs string, args ...any) common.Address {
+		return chain.Deploy(bytecode(t, artifact), Encode(inputs, args...))
 	}
 	hardhat := func(name string) string { return "/artifacts/contracts/" + name + ".sol/" + name + ".json" }
 	owner := chain.Accounts[0]
 
-	d := &Deployment{Tokens: tokens, chain: chain}
+	d := &Deployment{Tokens: tokens, t: t, chain: chain}
 	if d.WETH == ETH {
 		d.WETH = create("@uniswap/v2-periphery/build/WETH9.json", "")
 	}
@@ -135,6 +138,17 @@ func (d *Deployment) Approve(account common.Address) {
 	}
 	d.chain.Do(nil, "anvil_stopImpersonatingAccount", account)
 	d.chain.Fund(account, balance)
+}
+
+// Send mines a successful call with ample gas. An estimate will not do for V2 and V3 pools, which
+// write their price history only if the next block falls in a new second.
+func (d *Deployment) Send(from, to common.Address, value *big.Int, data []byte) {
+	d.t.Helper()
+	var hash common.Hash
+	d.chain.Do(&hash, "eth_sendTransaction", map[string]any{
+		"from": from, "to": to, "gas": hexutil.Uint64(3_000_000), "value": (*hexutil.Big)(value), "data": hexutil.Bytes(data),
+	})
+	require.Equal(d.t, types.ReceiptStatusSuccessful, d.chain.Receipt(hash).Status, "the transaction reverted")
 }
 
 // Dollars returns the amount of a token, or of ETH, that is worth so many dollars.

@@ -31,7 +31,7 @@ func TestEveryRouterSellsOneEtherForAbout2500Dollars(t *testing.T) {
 			V4{HopPrices: true}.ExactIn(one, 0, u.WETH, u.DAI, u.USDC), SettleAll(u.WETH, one), TakeAll(u.USDC, 0)))},
 	} {
 		before := chain.TokenBalance(u.USDC, trader)
-		chain.SendFrom(trader, call.router, call.value, call.data)
+		u.Send(trader, call.router, call.value, call.data)
 		gained := new(big.Int).Sub(chain.TokenBalance(u.USDC, trader), before)
 		assert.InEpsilon(t, 2500e6, gained.Int64(), 0.004, name)
 	}

@@ -65,7 +65,7 @@ func (d *Deployment) pairs() [][2]common.Address {
 
 func (d *Deployment) addV3Pool(a, b common.Address) {
 	d.chain.Send(d.positions, nil, Pack("createAndInitializePoolIfNecessary(address,address,uint24,uint160)", a, b, Fee, d.sqrtPrice(a, b)))
-	d.chain.Send(d.positions, nil, Pack("mint((address,address,uint24,int24,int24,uint256,uint256,uint256,uint256,address,uint256))",
+	d.Send(d.chain.Accounts[0], d.positions, nil, Pack("mint((address,address,uint24,int24,int24,uint256,uint256,uint256,uint256,address,uint256))",
 		[]any{a, b, Fee, -lastTick, lastTick, d.Dollars(a, depth), d.Dollars(b, depth), 0, 0, d.chain.Accounts[0], Max(256)}))
 }
 
