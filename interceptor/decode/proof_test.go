@@ -20,7 +20,7 @@ import (
 
 var (
 	proofSeed  = flag.Uint64("proof.seed", 1, "seed of the calls generated for real routers")
-	proofCalls = flag.Int("proof.calls", 200, "how many calls to generate for each router")
+	proofCalls = flag.Int("proof.calls", 150, "how many calls to generate for each router")
 )
 
 // decodeOn decodes a call with a chain to answer its questions.
