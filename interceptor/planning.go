@@ -1,0 +1,117 @@
+package interceptor
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/shopspring/decimal"
+
+	"github.com/fishnet-rpc/fishnet/interceptor/policy"
+	"github.com/fishnet-rpc/fishnet/interceptor/relay"
+	"github.com/fishnet-rpc/fishnet/internal/ledger"
+	"github.com/fishnet-rpc/fishnet/rpcproxy"
+)
+
+// preview returns the decision that a send, or a batch, would get now. It signs and records nothing.
+func (i *Interceptor) preview(ctx context.Context, rpc rpcproxy.Request) rpcproxy.Reply {
+	var req request
+	var b batch
+	err := positional(rpc.Params, 1, &b)
+	if err == nil && b.Calls != nil {
+		req, err = i.readBatch(rpc.Agent, b)
+	} else {
+		req, err = i.readTransaction(rpc)
+	}
+	if err != nil {
+		return refuse(err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, decideWithin)
+	defer cancel()
+	a, err := i.walk(ctx, req, previewSteps)
+
+	result := map[string]any{
+		"allowed": err == nil, "limit": nil, "reason": nil, "cost_usd": a.intent.Cost(),
+		"cost_detail": a.intent.CostDetail(), "warnings": append([]string{}, a.intent.Warnings...),
+	}
+	var denial *policy.Denial
+	var revert *revertError
+	switch {
+	case err == nil:
+	case errors.As(err, &denial):
+		result["limit"], result["reason"] = denial.Limit, denial.Reason
+		if denial.RetryAfter > 0 {
+			result["retry_after_seconds"] = int64(denial.RetryAfter.Seconds())
+		}
+	case errors.As(err, &revert):
+		result["reason"], result["revert_data"] = revert.Error(), hexutil.Bytes(revert.data)
+	case errors.Is(err, ledger.ErrQueueFull), errors.Is(err, ledger.ErrRelayerPoor), errors.Is(err, relay.ErrFeesHigh),
+		errors.Is(err, relay.ErrTooLarge), errors.As(err, new(*signerError)):
+		result["reason"] = explain(err)
+	default:
+		return readFailure(err)
+	}
+	return rpcproxy.Reply{Result: result}
+}
+
+// budget returns what the agent may still do. A limit that is off is null.
+func (i *Interceptor) budget(ctx context.Context, rpc rpcproxy.Request) rpcproxy.Reply {
+	s := i.parts.Settings()
+	all, own := s.Config.Limits, s.Config.Agents[rpc.Agent].Limits
+	used, err := i.parts.Ledger.Budget(ctx, rpc.Agent, all.Rolling, own.Rolling)
+	if err != nil {
+		return readFailure(err)
+	}
+	controls, err := i.parts.Ledger.Controls(ctx)
+	if err != nil {
+		return readFailure(err)
+	}
+
+	// Of the two budgets, the one with less room is the one that the agent runs into.
+	limit, usage, rolling := all.DailyCapUSD, used.All, all.Rolling
+	if own.DailyCapUSD.IsPositive() && (!limit.IsPositive() || own.DailyCapUSD.Sub(used.Own.SpentUSD).LessThan(limit.Sub(usage.SpentUSD))) {
+		limit, usage, rolling = own.DailyCapUSD, used.Own, rolling || own.Rolling
+	}
+	window := "utc_day"
+	if rolling {
+		window = "rolling_24h"
+	}
+	cooldown := used.All.LastApproved.Add(all.Cooldown)
+	if end := used.Own.LastApproved.Add(own.Cooldown); end.After(cooldown) {
+		cooldown = end
+	}
+	whitelist := map[string][]hexutil.Bytes{}
+	for target, selectors := range s.Chain.Rules.Whitelist {
+		list := []hexutil.Bytes{}
+		for _, selector := range selectors {
+			list = append(list, selector[:])
+		}
+		whitelist[target.Hex()] = list
+	}
+
+	return rpcproxy.Reply{Result: map[string]any{
+		"wallet": s.Chain.Rules.Wallet, "chain_id": s.Chain.ID, "enabled": s.Chain.Rules.Enabled && !controls.Stopped,
+		"spent_usd": json.Number(usage.SpentUSD.String()), "remaining_usd": room(limit, usage.SpentUSD),
+		"daily_spend_cap_usd": room(limit, decimal.Zero), "max_tx_value_usd": room(own.Within(all).MaxTxUSD, decimal.Zero),
+		"require_human_above_usd": room(s.Config.Approval.HumanAboveUSD, decimal.Zero),
+		"spend_window":            window, "window_ends_at": upcoming(usage.Frees, used.Now), "cooldown_ends_at": upcoming(cooldown, used.Now),
+		"whitelist": whitelist,
+	}}
+}
+
+func room(limit, used decimal.Decimal) *json.Number {
+	if !limit.IsPositive() {
+		return nil
+	}
+	return new(json.Number(decimal.Max(limit.Sub(used), decimal.Zero).String()))
+}
+
+// upcoming returns a time that lies ahead as Unix seconds, rounded up, and nil for one that is past.
+func upcoming(t, now time.Time) *int64 {
+	if !t.After(now) {
+		return nil
+	}
+	return new(t.Add(time.Second - 1).Unix())
+}
