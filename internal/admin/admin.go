@@ -1,0 +1,67 @@
+// Package admin serves the operator's port: the dashboard, a small JSON API and metrics.
+package admin
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/rpc"
+
+	"github.com/fishnet-rpc/fishnet/internal/alerts"
+	"github.com/fishnet-rpc/fishnet/internal/config"
+	"github.com/fishnet-rpc/fishnet/internal/ledger"
+	"github.com/fishnet-rpc/fishnet/internal/ledger/audit"
+	"github.com/fishnet-rpc/fishnet/internal/ledger/kv"
+	"github.com/fishnet-rpc/fishnet/oracle"
+)
+
+// Node is the part of a JSON-RPC client that the dashboard needs.
+type Node interface {
+	CallContext(ctx context.Context, result any, method string, args ...any) error
+	BatchCallContext(ctx context.Context, batch []rpc.BatchElem) error
+}
+
+// Chain is one chain as it is being served.
+type Chain struct {
+	ID              uint64
+	Node            Node
+	Oracle          *oracle.Oracle
+	Signer, Relayer common.Address
+}
+
+// State is what a reload of the configuration replaces.
+type State struct {
+	Config       *config.Config
+	Chains       []Chain
+	ApprovalMode string // empty when off
+}
+
+// Options connects the dashboard to the running server.
+type Options struct {
+	Ledger   *ledger.Ledger
+	Store    kv.Store
+	Alerts   *alerts.Board
+	AuditKey *audit.Key
+	State    func() State
+	Changed  func(ctx context.Context) // applies the ledger's controls at once
+	Metrics  http.Handler
+	Log      *slog.Logger
+}
+
+// New returns the handler of the operator's port.
+func New(o Options) http.Handler {
+	mux := http.NewServeMux()
+	if o.Metrics != nil {
+		mux.Handle("GET /metrics", o.Metrics)
+	}
+	return mux
+}
+
+// LoginURL returns a link that signs the operator in.
+func LoginURL(baseURL, operatorToken string) string {
+	return strings.TrimRight(baseURL, "/") + "/login#token=" + url.QueryEscape(operatorToken)
+}
