@@ -83,6 +83,8 @@ type Quote struct {
 	UpdatedAt   time.Time // when the oracle wrote the price; zero for a peg or a manual price
 	Problem     string    // why there is no price, or why an earlier source was passed over
 	Stale       bool      // an oracle was passed over because its price is too old
+
+	ManualDecimals bool // the token has no decimals(), so Decimals is the manual price's
 }
 
 // Oracle prices tokens on one chain. It is safe for concurrent use.

@@ -27,7 +27,7 @@ func (o *Oracle) quote(token common.Address, s sighting, now time.Time) Quote {
 		q.Problem = "the token's decimals are not known: " + outage.text
 		return q
 	case hasManual:
-		q.Decimals, q.HasDecimals = manual.Decimals, true
+		q.Decimals, q.HasDecimals, q.ManualDecimals = manual.Decimals, true, true
 	default:
 		q.Problem = "the token has no decimals(); give its price and decimals under [onchain.pricing.manual]"
 		return q

@@ -52,13 +52,33 @@ type Options struct {
 	Log      *slog.Logger
 }
 
+type server struct{ Options }
+
 // New returns the handler of the operator's port.
 func New(o Options) http.Handler {
+	if o.Log == nil {
+		o.Log = slog.New(slog.DiscardHandler)
+	}
+	s := &server{o}
 	mux := http.NewServeMux()
 	if o.Metrics != nil {
 		mux.Handle("GET /metrics", o.Metrics)
 	}
-	return mux
+	mux.Handle("POST /api/login", s.open(s.login))
+	for pattern, act := range map[string]action{
+		"POST /api/logout":                   s.logout,
+		"GET /api/status":                    s.status,
+		"POST /api/stop":                     s.setStopped(true),
+		"POST /api/resume":                   s.setStopped(false),
+		"GET /api/alerts":                    s.listAlerts,
+		"POST /api/alerts/{id}/dismiss":      s.dismissAlert,
+		"GET /api/prices":                    s.listPrices,
+		"PUT /api/prices/{chain}/{token}":    s.setPrice,
+		"DELETE /api/prices/{chain}/{token}": s.removePrice,
+	} {
+		mux.Handle(pattern, s.api(act))
+	}
+	return s.guard(mux)
 }
 
 // LoginURL returns a link that signs the operator in.
