@@ -24,8 +24,13 @@ func Prove(ctx context.Context, store kv.Store, key *Key, index int64) (Proof, e
 	if err != nil {
 		return Proof{}, err
 	}
+	return ProveUnder(ctx, store, checkpoint, key.public, index)
+}
+
+// ProveUnder is Prove for a checkpoint that has been signed already. It only reads the store.
+func ProveUnder(ctx context.Context, store kv.Store, checkpoint, publicKey string, index int64) (Proof, error) {
 	proof := Proof{Checkpoint: checkpoint}
-	tree, err := proof.tree(key.public)
+	tree, err := proof.tree(publicKey)
 	if err != nil {
 		return Proof{}, err
 	}
@@ -44,7 +49,7 @@ func Prove(ctx context.Context, store kv.Store, key *Key, index int64) (Proof, e
 	if err != nil {
 		return Proof{}, err
 	}
-	if entry, err := proof.Check(key.public); err != nil || entry.Index != index {
+	if entry, err := proof.Check(publicKey); err != nil || entry.Index != index {
 		return Proof{}, tampered("entry %d does not match the checkpoint", index)
 	}
 	return proof, nil

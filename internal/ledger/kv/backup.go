@@ -34,17 +34,23 @@ func BackupURL(ctx context.Context, url string, w io.Writer) (_ Snapshot, err er
 	return Backup(ctx, from, w)
 }
 
-// openExisting opens a store to be copied. A mistyped directory must not pass for an empty store.
+// openExisting opens a store to be copied.
 func openExisting(ctx context.Context, url string) (*store, error) {
-	if err := checkURL(url); err != nil {
+	if err := checkExists(url); err != nil {
 		return nil, err
 	}
-	if !isPostgres(url) {
-		if _, err := os.Stat(filepath.Join(url, "MANIFEST")); errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("there is no store in %s: check [storage] url", url)
-		}
-	}
 	return open(ctx, url, header.whole)
+}
+
+// checkExists keeps a mistyped directory from passing for an empty store.
+func checkExists(url string) error {
+	if err := checkURL(url); err != nil || IsPostgres(url) {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(url, "MANIFEST")); errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("there is no store in %s: check [storage] url", url)
+	}
+	return nil
 }
 
 // SaveBackup puts what write produces at path, with mode 0600. The file appears complete or not at

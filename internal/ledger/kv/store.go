@@ -36,6 +36,14 @@ func Open(ctx context.Context, url string) (Store, error) {
 	return s, nil
 }
 
+// OpenExisting is Open for a caller that only inspects: it creates no directory.
+func OpenExisting(ctx context.Context, url string) (Store, error) {
+	if err := checkExists(url); err != nil {
+		return nil, err
+	}
+	return Open(ctx, url)
+}
+
 // open returns a store that takes updates only while admit accepts its header.
 func open(ctx context.Context, url string, admit func(header) error) (*store, error) {
 	b, err := openBackend(ctx, url)
@@ -49,13 +57,14 @@ func open(ctx context.Context, url string, admit func(header) error) (*store, er
 	return s, nil
 }
 
-func isPostgres(url string) bool {
+// IsPostgres reports whether url names a database, and not a Badger directory.
+func IsPostgres(url string) bool {
 	return strings.HasPrefix(url, "postgres://") || strings.HasPrefix(url, "postgresql://")
 }
 
 // checkURL keeps a mistyped URL, which may hold a password, from being echoed or made a directory.
 func checkURL(url string) error {
-	if !isPostgres(url) && (url == "" || strings.Contains(url, ":/") || strings.Contains(url, "password=")) {
+	if !IsPostgres(url) && (url == "" || strings.Contains(url, ":/") || strings.Contains(url, "password=")) {
 		return errors.New("the storage URL must be a directory or start with postgres://")
 	}
 	return nil
@@ -65,7 +74,7 @@ func openBackend(ctx context.Context, url string) (backend, error) {
 	if err := checkURL(url); err != nil {
 		return nil, err
 	}
-	if isPostgres(url) {
+	if IsPostgres(url) {
 		return openPostgres(ctx, url)
 	}
 	return openBadger(url)
