@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fishnet-rpc/fishnet/internal/config"
+	"github.com/fishnet-rpc/fishnet/internal/control"
 	"github.com/fishnet-rpc/fishnet/internal/ledger/audit"
 	"github.com/fishnet-rpc/fishnet/internal/ledger/kv"
 	"github.com/fishnet-rpc/fishnet/internal/vault"
@@ -33,7 +34,7 @@ func storeCommand() *cobra.Command {
 func storeBackupCommand(configPath func() string) *cobra.Command {
 	return &cobra.Command{
 		Use:   "backup FILE",
-		Short: "Write the whole store to a new file",
+		Short: "Write the whole store to a new file; the server may be running",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			site, err := locateStore(configPath(), "")
@@ -42,7 +43,7 @@ func storeBackupCommand(configPath func() string) *cobra.Command {
 			}
 			var snapshot kv.Snapshot
 			err = kv.SaveBackup(args[0], func(w io.Writer) (err error) {
-				snapshot, err = kv.BackupURL(cmd.Context(), site.url, w)
+				snapshot, err = control.Backup(cmd.Context(), site.url, w)
 				return err
 			})
 			if err != nil {

@@ -15,6 +15,8 @@ import (
 	"github.com/fishnet-rpc/fishnet/internal/ledger"
 )
 
+const maxIdempotencyKey = 255 // as for JSON-RPC
+
 type approved struct {
 	Status    string          `json:"status"`
 	Permit    permit          `json:"permit"`
@@ -50,12 +52,16 @@ func (a api) submit(r *http.Request, agent string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	key := r.Header.Get("Idempotency-Key")
+	if len(key) > maxIdempotencyKey {
+		return nil, invalid("request", "Idempotency-Key is longer than %d bytes; shorten it", maxIdempotencyKey)
+	}
 	judge := a.judge(cfg, chainID)
 	if judge == nil {
 		return nil, refuse(http.StatusInternalServerError, "internal_error", "chain %d is not being served yet; try again once /readyz answers 200", chainID)
 	}
 
-	p, err := judge.Permit(r.Context(), agent, r.Header.Get("Idempotency-Key"), chainID, call)
+	p, err := judge.Permit(r.Context(), agent, key, chainID, call)
 	if denial, ok := errors.AsType[*policy.Denial](err); ok {
 		return denied{"denied", denial.Reason, denial.Limit, int64(denial.RetryAfter.Seconds())}, nil
 	}

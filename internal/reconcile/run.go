@@ -33,6 +33,18 @@ type Report struct {
 	Findings    []Finding `json:"findings"`
 }
 
+// Err says what the findings mean, or is nil if none is a difference.
+func (r Report) Err() error {
+	switch {
+	case slices.ContainsFunc(r.Findings, Finding.Foreign):
+		return fmt.Errorf("the wallet on chain %d executed what the records do not allow. Unless records were lost, as in a restore, "+
+			"the signer's key is stolen: run `fishnet-rpc wallet pause`, then `fishnet-rpc wallet set-signer`", r.ChainID)
+	case slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Kind == Missing }):
+		return fmt.Errorf("chain %d lacks executions that are on record: try another node, in case this one has pruned its logs", r.ChainID)
+	}
+	return nil
+}
+
 // Run compares the ledger with the wallet's events in span, both ways. It changes nothing.
 func Run(ctx context.Context, o Options, span Span) (Report, error) {
 	report := Report{ChainID: o.ChainID, Wallet: o.Wallet(), Findings: []Finding{}}

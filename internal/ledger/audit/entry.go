@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
+	"io"
 	"time"
 	"unicode"
 	"unicode/utf16"
@@ -50,6 +51,15 @@ func Append(tx kv.Tx, at time.Time, kind string, body any) error {
 	tx.Set(hashesKey(entry.Index), tree.grow(line))
 	tx.Set(headKey, tree.encode())
 	return nil
+}
+
+// Print writes the entry as one line of JSON that is safe for a terminal, whoever made it.
+func (e Entry) Print(w io.Writer) error {
+	line, err := json.Marshal(e)
+	if err == nil {
+		_, err = fmt.Fprintf(w, "%s\n", escapeInvisible(line))
+	}
+	return err
 }
 
 // Size is the number of entries, and so the index of the next one.
