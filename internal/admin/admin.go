@@ -1,8 +1,18 @@
 // Package admin serves the operator's port: the dashboard, a small JSON API and metrics.
+//
+// Pages are rendered here and only read. Every change goes through the API, which a script calls
+// with the operator token and a page calls with its session.
+//
+//	guard.go, token.go, session.go           who gets in
+//	status.go, prices.go, holds.go           the API
+//	keyring.go, passkeys.go, webauthn.go     passkeys
+//	pages.go, and a file for each page       what the templates are given
+//	request.go, words.go                     money and hostile text, for people
 package admin
 
 import (
 	"context"
+	"html/template"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -52,18 +62,23 @@ type Options struct {
 	Log      *slog.Logger
 }
 
-type server struct{ Options }
+type server struct {
+	Options
+	problemPage *template.Template
+}
 
 // New returns the handler of the operator's port.
 func New(o Options) http.Handler {
 	if o.Log == nil {
 		o.Log = slog.New(slog.DiscardHandler)
 	}
-	s := &server{o}
+	s := &server{o, parsePage("problem")}
 	mux := http.NewServeMux()
 	if o.Metrics != nil {
 		mux.Handle("GET /metrics", o.Metrics)
 	}
+	mux.HandleFunc("GET /static/{file}", serveStatic)
+	mux.Handle("GET /login", s.loginPage())
 	mux.Handle("POST /api/login", s.open(s.login))
 	for pattern, act := range map[string]action{
 		"POST /api/logout":                   s.logout,
@@ -75,9 +90,26 @@ func New(o Options) http.Handler {
 		"GET /api/prices":                    s.listPrices,
 		"PUT /api/prices/{chain}/{token}":    s.setPrice,
 		"DELETE /api/prices/{chain}/{token}": s.removePrice,
+		"GET /api/holds":                     s.listHolds,
+		"POST /api/holds/{id}/approve":       s.answerHold(ledger.HoldApproved),
+		"POST /api/holds/{id}/reject":        s.answerHold(ledger.HoldRejected),
+		"POST /api/passkeys/options":         s.beginPasskey,
+		"POST /api/passkeys":                 s.addPasskey,
+		"DELETE /api/passkeys/{id}":          s.removePasskey,
 	} {
 		mux.Handle(pattern, s.api(act))
 	}
+	mux.HandleFunc("GET /api/audit/export", s.export)
+
+	mux.Handle("GET /{$}", s.page("overview", "overview", s.overviewPage))
+	mux.Handle("GET /spend", s.page("spend", "spend", s.spendPage))
+	mux.Handle("GET /audit", s.page("audit", "audit", s.auditPage))
+	mux.Handle("GET /audit/changes", s.page("changes", "audit", s.changesPage))
+	mux.Handle("GET /audit/{id}", s.page("decision", "audit", s.decisionPage))
+	mux.Handle("GET /approvals", s.page("approvals", "approvals", s.approvalsPage))
+	mux.Handle("GET /onchain", s.page("onchain", "onchain", s.onchainPage))
+	mux.Handle("GET /policy/{hash}", s.page("policy", "onchain", s.policyPage))
+	mux.Handle("GET /{page}", s.page("problem", "", missingPage))
 	return s.guard(mux)
 }
 

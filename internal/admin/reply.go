@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 )
 
@@ -12,12 +13,13 @@ type refusal struct {
 	status  int
 	code    string
 	message string
+	options any // for navigator.credentials.get, when a passkey must sign
 }
 
 func (r *refusal) Error() string { return r.message }
 
 func refuse(status int, code, format string, args ...any) *refusal {
-	return &refusal{status, code, fmt.Sprintf(format, args...)}
+	return &refusal{status: status, code: code, message: fmt.Sprintf(format, args...)}
 }
 
 func invalid(format string, args ...any) *refusal {
@@ -71,7 +73,11 @@ func (r *refusal) write(w http.ResponseWriter) {
 	if r.status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", `Bearer realm="fishnet operator"`)
 	}
-	writeJSON(w, r.status, object{"error": r.code, "message": r.message})
+	body := object{"error": r.code, "message": r.message}
+	if r.options != nil {
+		body["options"] = r.options
+	}
+	writeJSON(w, r.status, body)
 }
 
 func writeJSON(w http.ResponseWriter, status int, body any) {
@@ -80,10 +86,11 @@ func writeJSON(w http.ResponseWriter, status int, body any) {
 	_ = json.NewEncoder(w).Encode(body) // fails only when the client has gone
 }
 
+// readJSON reads an empty body as {}.
 func readJSON(r *http.Request, into any) error {
 	decoder := json.NewDecoder(r.Body)
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(into); err != nil {
+	if err := decoder.Decode(into); err != nil && !errors.Is(err, io.EOF) {
 		return invalid("The body is not the JSON that this route takes: %s.", plain(err.Error()))
 	}
 	return nil

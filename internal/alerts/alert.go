@@ -30,6 +30,7 @@ const (
 	ConfigInvalid             = "config_invalid"
 	PolicyMismatch            = "policy_mismatch"
 	ApprovalRequired          = "approval_required"
+	PasskeyChanged            = "passkey_changed"
 )
 
 // Severity says how soon the operator should look.
@@ -57,6 +58,7 @@ var severities = map[string]Severity{
 	ConfigInvalid:             Warning,
 	PolicyMismatch:            Critical,
 	ApprovalRequired:          Warning,
+	PasskeyChanged:            Warning,
 }
 
 // Kinds lists every kind, in alphabetical order.

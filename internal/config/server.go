@@ -68,7 +68,7 @@ func readLocations(root value, c *Config) {
 var alertKinds = []string{
 	"transaction_denied", "price_feed_stale", "unpriced_transaction_denied", "high_value_transaction",
 	"stablecoin_depeg", "unlimited_approval", "relayer_balance_low", "transaction_stuck", "unknown_execution",
-	"config_invalid", "policy_mismatch", "approval_required",
+	"config_invalid", "policy_mismatch", "approval_required", "passkey_changed",
 }
 
 func readWebhooks(t value, c *Config) {
