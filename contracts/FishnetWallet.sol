@@ -8,6 +8,7 @@ import {IERC20, SafeERC20} from "@openzeppelin/contracts/token/ERC20/utils/SafeE
 import {ERC721Holder, IERC721Receiver} from "@openzeppelin/contracts/token/ERC721/utils/ERC721Holder.sol";
 import {ECDSA} from "@openzeppelin/contracts/utils/cryptography/ECDSA.sol";
 import {EIP712} from "@openzeppelin/contracts/utils/cryptography/EIP712.sol";
+import {LowLevelCall} from "@openzeppelin/contracts/utils/LowLevelCall.sol";
 import {ReentrancyGuardTransient} from "@openzeppelin/contracts/utils/ReentrancyGuardTransient.sol";
 
 /// @title A wallet that acts only on permits from its Fishnet signer, or for its owner.
@@ -191,6 +192,12 @@ contract FishnetWallet is Ownable2Step, EIP712, ReentrancyGuardTransient, ERC721
         revert OwnerRequired();
     }
 
+    /// @dev A permit may target the wallet, so a wallet that owned itself would be the signer's.
+    function _transferOwnership(address newOwner) internal override {
+        if (newOwner == address(this)) revert OwnableInvalidOwner(newOwner);
+        super._transferOwnership(newOwner);
+    }
+
     function _checkOwner() internal view override {
         if (msg.sender != owner()) revert NotOwner();
     }
@@ -201,15 +208,10 @@ contract FishnetWallet is Ownable2Step, EIP712, ReentrancyGuardTransient, ERC721
         fishnetSigner = signer;
     }
 
-    /// @dev Reverts with the target's own data, even when that is empty.
+    /// @dev Reverts with the target's own data, even when that is empty. A result is not copied, so
+    /// a long one costs no more gas than the call alone was estimated to need.
     function _call(address target, uint256 value, bytes calldata data) private {
-        // solhint-disable-next-line avoid-low-level-calls
-        (bool ok, bytes memory result) = target.call{value: value}(data);
-        if (ok) return;
-        // solhint-disable-next-line no-inline-assembly
-        assembly ("memory-safe") {
-            revert(add(result, 32), mload(result))
-        }
+        if (!LowLevelCall.callNoReturn(target, value, data)) LowLevelCall.bubbleRevert();
     }
 
     /// @dev ECDSA.tryRecover refuses a high s and any length but 65.
