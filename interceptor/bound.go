@@ -40,7 +40,8 @@ func (a *action) exact(result simulate.Result) bool {
 	// Plain ETH that wakes a contract is a call that nobody decoded: it may use an allowance.
 	plain := slices.ContainsFunc(a.calls, func(call decode.Call) bool { return len(call.Data) == 0 })
 	ranCode := result.GasUsed > uint64(len(a.calls))*params.TxGas
-	return a.decoded() && a.cost.Confidence == policy.ConfidenceExact && (!plain || !ranCode)
+	atRisk := slices.ContainsFunc(a.effects, func(e decode.Effects) bool { return len(e.AtRisk) > 0 })
+	return a.decoded() && !atRisk && a.cost.Confidence == policy.ConfidenceExact && (!plain || !ranCode)
 }
 
 var maxUint256 = common.MaxHash.Big()

@@ -53,6 +53,8 @@ type Settings struct {
 	Approver *permits.Approver // nil when approval is off
 	// What the wallet has beyond the ABI that all Fishnet wallets share.
 	Batches, Signatures bool
+	// Verified is set once a node has shown the wallet. Until then nothing is signed.
+	Verified bool
 
 	mu       sync.Mutex
 	revision uint64      // of the operator's controls, when hash was worked out

@@ -128,6 +128,7 @@ func (a *action) decoded() bool {
 func (i *Interceptor) simulate(ctx context.Context, a *action, named []common.Address) (simulate.Result, error) {
 	req := simulate.Request{Wallet: a.Chain.Rules.Wallet, Calls: a.calls, Tokens: slices.Concat(a.Oracle.Tokens(), named)}
 	for _, effects := range a.effects {
+		req.Tokens = append(req.Tokens, effects.AtRisk...)
 		for _, swap := range effects.Swaps {
 			req.Receivers = append(req.Receivers, swap.Receivers...)
 		}

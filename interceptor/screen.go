@@ -3,6 +3,7 @@ package interceptor
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 
@@ -21,6 +22,9 @@ func (i *Interceptor) screen(ctx context.Context, a *action) error {
 		return deny(policy.LimitDisabled, "this agent has been revoked")
 	}
 	a.limits = agent.Limits.Within(a.Config.Limits)
+	if !a.Verified {
+		return errors.New("no node has answered since Fishnet started, so the wallet is not verified yet")
+	}
 
 	controls, err := i.parts.Ledger.Controls(ctx)
 	if err == nil {

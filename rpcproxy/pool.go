@@ -33,6 +33,7 @@ type Pool struct {
 type UpstreamStatus struct {
 	Name       string // "upstream 1" for the first URL
 	Err        error  // nil if it answered with the right chain id
+	ChainID    uint64 // as it last said; 0 if it never has
 	WrongChain bool
 }
 
@@ -61,7 +62,7 @@ func (p *Pool) BatchCallContext(ctx context.Context, batch []rpc.BatchElem) erro
 func (p *Pool) Verify(ctx context.Context) []UpstreamStatus {
 	var statuses []UpstreamStatus
 	for _, s := range p.nodes.Verify(ctx) {
-		statuses = append(statuses, UpstreamStatus{Name: s.Name, Err: s.Err, WrongChain: s.WrongChain})
+		statuses = append(statuses, UpstreamStatus{Name: s.Name, Err: s.Err, ChainID: s.ChainID, WrongChain: s.WrongChain})
 	}
 	return statuses
 }

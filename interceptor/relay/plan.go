@@ -64,8 +64,9 @@ func (c *Conditions) Plan(work Work) (Plan, error) {
 	case need > ceiling:
 		return Plan{}, fmt.Errorf("%w: it needs %d gas, and the chain allows %d", ErrTooLarge, need, ceiling)
 	}
-	// By the time it is mined, each call may have one more account or slot to create.
-	spare := inner/10 + uint64(work.Calls)*c.slotGas*6/5
+	// By the time it is mined, each call may have one more account or slot to create, and a pool that
+	// is first used in that block also writes its oracle.
+	spare := inner/4 + uint64(work.Calls)*c.slotGas*6/5
 	p := c.plan(min(need+spare, ceiling), size)
 	if base := c.head.BaseFee.ToInt(); p.cap.Cmp(base) < 0 {
 		return Plan{}, fmt.Errorf("%w: the base fee is %s gwei", ErrFeesHigh, decimal.NewFromBigInt(base, -9))

@@ -108,11 +108,19 @@ func (c *checkup) listeners() {
 		}
 		return
 	}
+	for _, warning := range Exposures(server) {
+		c.say(Warn, "tls", "%s", warning)
+	}
+}
+
+// Exposures warns of each listener that is beyond loopback without TLS.
+func Exposures(server config.Server) (warnings []string) {
 	for _, address := range []string{server.Listen, server.AdminListen} {
-		if host, _, _ := net.SplitHostPort(address); host != "localhost" && !net.ParseIP(host).IsLoopback() {
-			c.say(Warn, "tls", "%s is beyond loopback, so tokens travel in the clear; set server.tls_cert and tls_key", address)
+		if host, _, _ := net.SplitHostPort(address); server.TLSCert == "" && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+			warnings = append(warnings, address+" is beyond loopback without TLS, so tokens travel in the clear; set server.tls_cert and tls_key")
 		}
 	}
+	return warnings
 }
 
 var errOffline = errors.New("the vault stays locked offline")

@@ -41,7 +41,7 @@ func (c *checkup) chain(ctx context.Context, chain config.Chain) {
 		return
 	}
 
-	pool, err := c.pool(chain)
+	pool, err := c.Pool(chain, nil)
 	if err != nil {
 		on.say(Fail, "node", "%v", err)
 		return

@@ -31,7 +31,7 @@ func (s *Site) Deploy(ctx context.Context, chainID uint64, owner common.Address)
 	if err != nil {
 		return Deployment{}, err
 	}
-	relayer, err := s.openKey(ctx, "keys.relayer", s.Config.Keys.Relayer)
+	relayer, err := s.OpenKey(ctx, "keys.relayer", s.Config.Keys.Relayer)
 	if err != nil {
 		return Deployment{}, err
 	}

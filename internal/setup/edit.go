@@ -12,6 +12,11 @@ import (
 	"github.com/fishnet-rpc/fishnet/internal/config"
 )
 
+// Set gives one key of a configuration file a new string value, and keeps the file's comments.
+func Set(file, key, value string) error {
+	return edit(file, func(*config.Config) (config.Change, error) { return config.Change{Key: key, Value: value}, nil })
+}
+
 // edit makes the change that plan chooses for the file as it is now. Edits queue on a lock, so none
 // is lost, and a running server sees either the whole old file or the whole new one.
 func edit(file string, plan func(*config.Config) (config.Change, error)) error {

@@ -9,9 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"text/template"
 
@@ -72,10 +70,7 @@ func Init(ctx context.Context, dir, rpcURL string) (fresh Fresh, err error) {
 	return fresh, nil
 }
 
-var servedChain = regexp.MustCompile(`serves chain (\d+),`)
-
-// askChainID learns a node's chain. A pool takes no call for a chain that it was not made for, so
-// the id is read from its complaint that the node is not on chain 0.
+// askChainID learns a node's chain, from a pool that is made for none.
 func askChainID(ctx context.Context, rpcURL string) (uint64, error) {
 	url, err := config.Secret(rpcURL).Reveal(nil)
 	if err != nil {
@@ -90,8 +85,8 @@ func askChainID(ctx context.Context, rpcURL string) (uint64, error) {
 	if status.Err == nil {
 		return 0, errors.New("the node says that its chain id is 0; name another with --rpc")
 	}
-	if match := servedChain.FindStringSubmatch(status.Err.Error()); status.WrongChain && match != nil {
-		return strconv.ParseUint(match[1], 10, 64)
+	if status.WrongChain {
+		return status.ChainID, nil
 	}
 	return 0, fmt.Errorf("the node did not give its chain id (%s); check --rpc and the network", describeUpstream(status))
 }

@@ -3,6 +3,8 @@ package setup
 import (
 	"context"
 	"fmt"
+	"io"
+	"log/slog"
 	"strings"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -10,6 +12,7 @@ import (
 	"github.com/fishnet-rpc/fishnet/internal/config"
 	"github.com/fishnet-rpc/fishnet/internal/keys"
 	"github.com/fishnet-rpc/fishnet/internal/vault"
+	"github.com/fishnet-rpc/fishnet/permits"
 	"github.com/fishnet-rpc/fishnet/rpcproxy"
 )
 
@@ -47,17 +50,21 @@ func (s *Site) chain(id uint64) (config.Chain, error) {
 	return chain, nil
 }
 
-func (s *Site) pool(chain config.Chain) (*rpcproxy.Pool, error) {
+// FromVault returns one of the vault's entries, for the config's Reveal methods.
+func (s *Site) FromVault(name string) (string, error) { return s.vault.Get(name) }
+
+// Pool returns the chain's nodes without asking them anything. Log may be nil.
+func (s *Site) Pool(chain config.Chain, log *slog.Logger) (*rpcproxy.Pool, error) {
 	urls, err := chain.RPCURLs(s.vault.Get)
 	if err != nil {
 		return nil, err
 	}
-	return rpcproxy.NewPool(chain.ID, urls, rpcproxy.PoolOptions{Timeout: s.Config.Server.UpstreamTimeout})
+	return rpcproxy.NewPool(chain.ID, urls, rpcproxy.PoolOptions{Timeout: s.Config.Server.UpstreamTimeout, Log: log})
 }
 
 // connect returns the chain's nodes once one has answered. The pool never uses one on another chain.
 func (s *Site) connect(ctx context.Context, chain config.Chain) (*rpcproxy.Pool, error) {
-	pool, err := s.pool(chain)
+	pool, err := s.Pool(chain, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -87,8 +94,8 @@ func describeUpstream(upstream rpcproxy.UpstreamStatus) string {
 
 func (s *Site) keyEnv() keys.Env { return keys.Env{Dir: s.Config.Dir(), Vault: s.vault.Get} }
 
-// openKey opens the key of one setting, such as keys.signer.
-func (s *Site) openKey(ctx context.Context, setting string, uri config.Secret) (keys.Key, error) {
+// OpenKey opens the key of one setting, such as keys.signer.
+func (s *Site) OpenKey(ctx context.Context, setting string, uri config.Secret) (keys.Key, error) {
 	revealed, err := uri.Reveal(s.vault.Get)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", setting, err)
@@ -100,8 +107,17 @@ func (s *Site) openKey(ctx context.Context, setting string, uri config.Secret) (
 	return key, nil
 }
 
+// OpenApprover opens the P-256 key, and returns it with what closes it.
+func (s *Site) OpenApprover(ctx context.Context, approval config.Approval) (*permits.Approver, io.Closer, error) {
+	uri, err := approval.Key.Reveal(s.vault.Get)
+	if err != nil {
+		return nil, nil, fmt.Errorf("onchain.approval.key: %w", err)
+	}
+	return keys.OpenApprover(ctx, uri, approval.TTL, s.keyEnv())
+}
+
 func (s *Site) addressOf(ctx context.Context, setting string, uri config.Secret) (common.Address, error) {
-	key, err := s.openKey(ctx, setting, uri)
+	key, err := s.OpenKey(ctx, setting, uri)
 	if err != nil {
 		return common.Address{}, err
 	}

@@ -19,7 +19,8 @@ const (
 // Status is what is known of one node.
 type Status struct {
 	Name               string
-	Err                error // only from Verify
+	Err                error  // only from Verify
+	ChainID            uint64 // as it last said
 	WrongChain         bool
 	Up, Lagging        bool
 	Requests, Failures uint64
@@ -30,7 +31,7 @@ func (p *Pool) Statuses() []Status {
 	statuses := make([]Status, len(p.nodes))
 	for i, n := range p.nodes {
 		statuses[i] = Status{
-			Name: n.name, WrongChain: n.chainError() != nil, Up: n.up(), Lagging: n.standing() == lagging,
+			Name: n.name, ChainID: n.served.Load(), WrongChain: n.chainError() != nil, Up: n.up(), Lagging: n.standing() == lagging,
 			Requests: n.requests.Load(), Failures: n.failures.Load(),
 		}
 	}

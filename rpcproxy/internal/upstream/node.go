@@ -39,6 +39,7 @@ type node struct {
 	log     *slog.Logger
 
 	requests, failures atomic.Uint64
+	served             atomic.Uint64 // the chain id that it last gave
 
 	mu         sync.Mutex
 	verified   bool  // its chain id has been checked since it last failed
@@ -196,6 +197,7 @@ func (n *node) verify(ctx context.Context) (verdict, error) {
 func (n *node) noteChain(id uint64) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
+	n.served.Store(id)
 	if n.verified = id == n.chainID; n.verified {
 		n.wrongChain = nil
 		return nil

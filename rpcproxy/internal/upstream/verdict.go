@@ -3,6 +3,7 @@ package upstream
 import (
 	"bytes"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -42,8 +43,17 @@ func judge(status int, r *Reply) (verdict, error) {
 		return v, nil // how some providers report bad parameters
 	case status == http.StatusInternalServerError && reverted(gjson.GetBytes(r.Head, "error")):
 		return answered, nil
+	case status != http.StatusUnauthorized && withholdsMethod(gjson.GetBytes(r.Head, "error")):
+		return unable, nil
 	}
 	return failed, statusFault(status)
+}
+
+var methodWithheld = regexp.MustCompile(`(?i)method.{0,60} (not (found|supported|allowed|available|whitelisted)|unsupported|disabled)`)
+
+// withholdsMethod recognises a provider that refuses one method with HTTP 403 or 405, and serves the rest.
+func withholdsMethod(problem gjson.Result) bool {
+	return problem.Get("code").Int() == -32601 || methodWithheld.MatchString(problem.Get("message").Str)
 }
 
 func statusFault(status int) fault {
