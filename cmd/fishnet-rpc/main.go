@@ -14,8 +14,11 @@ import (
 
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		devCommand(),
+		serveCommand(),
 		keyCommand(),
 		vaultCommand(),
+		auditCommand(),
 		storeCommand(),
 		decodeCommand(),
 		initCommand(),
