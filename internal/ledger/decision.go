@@ -195,6 +195,11 @@ func Wei(amount *hexutil.Big) *big.Int {
 	return amount.ToInt()
 }
 
+// isUint256 reports whether an amount can be read back once stored: hexutil writes any, and reads no other.
+func isUint256(amount *hexutil.Big) bool {
+	return Wei(amount).Sign() >= 0 && Wei(amount).BitLen() <= 256
+}
+
 func decisionKey(id uint64) string {
 	return "decision/" + ordinal(id)
 }

@@ -145,6 +145,9 @@ func (l *Ledger) Holds(ctx context.Context) ([]Hold, error) {
 
 // AnswerHold approves or rejects the hold that the operator was shown. Evidence goes to the audit log.
 func (l *Ledger) AnswerHold(ctx context.Context, shown Hold, answer HoldState, evidence any) error {
+	if answer != HoldApproved && answer != HoldRejected {
+		return fmt.Errorf("a hold is %s or %s, not %.20q", HoldApproved, HoldRejected, answer)
+	}
 	return l.update(ctx, func(w writing) error {
 		hold, err := load[Hold](w, holdKey(shown.ID))
 		if err != nil {

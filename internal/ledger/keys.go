@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"time"
 
@@ -48,9 +49,19 @@ func (l *Ledger) Recall(ctx context.Context, keys ...Key) (*Decision, error) {
 // Forget frees a key, so that the same request counts as a new one.
 func (l *Ledger) Forget(ctx context.Context, key Key) error {
 	return l.store.Update(ctx, func(tx kv.Tx) error {
-		tx.Delete(key.path())
-		return nil
+		return unbind(tx, key)
 	})
+}
+
+func unbind(tx kv.Tx, key Key) error {
+	bound, err := load[binding](tx, key.path())
+	if bound.Decision != 0 {
+		tx.Delete(key.path())
+	}
+	if !bound.Until.IsZero() {
+		tx.Delete(expiryKey(bound.Until, key.path()))
+	}
+	return err
 }
 
 func (r *reading) recall(keys []Key) (*Decision, error) {
@@ -77,13 +88,59 @@ func (r *reading) recall(keys []Key) (*Decision, error) {
 
 func (w writing) remember(keys []Key, id uint64) error {
 	for _, key := range keys {
+		if err := unbind(w.tx, key); err != nil {
+			return err
+		}
 		bound := binding{Request: key.Request, Decision: id}
 		if key.TTL > 0 {
 			bound.Until = w.now.Add(key.TTL)
+			if w.head.NextExpiry.IsZero() || bound.Until.Before(w.head.NextExpiry) {
+				w.head.NextExpiry = bound.Until
+			}
+			if err := kv.SetJSON(w.tx, expiryKey(bound.Until, key.path()), expiry{key.path(), bound.Until}); err != nil {
+				return err
+			}
 		}
 		if err := kv.SetJSON(w.tx, key.path(), bound); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// expiry lists a binding that has a TTL. These records sort by time.
+type expiry struct {
+	Path  string    `json:"path"`
+	Until time.Time `json:"until"`
+}
+
+const expiryPrefix = "expiry/"
+
+func expiryKey(until time.Time, path string) string {
+	return expiryPrefix + ordinal(uint64(until.UnixNano())) + "/" + path
+}
+
+// maxSwept keeps one reservation quick, and is far more keys than one adds.
+const maxSwept = 32
+
+// sweepKeys deletes the oldest expired bindings.
+func (w writing) sweepKeys() error {
+	if w.head.NextExpiry.IsZero() || !w.now.After(w.head.NextExpiry) {
+		return nil
+	}
+	due, swept := kv.Range{Prefix: expiryPrefix, From: expiryKey(w.head.NextExpiry, "")}, 0
+	w.head.NextExpiry = time.Time{}
+	return w.Scan(due, func(key string, value []byte) (bool, error) {
+		var e expiry
+		if err := json.Unmarshal(value, &e); err != nil {
+			return false, fmt.Errorf("stored record %q is damaged: %w", key, err)
+		}
+		if swept++; swept > maxSwept || !w.now.After(e.Until) {
+			w.head.NextExpiry = e.Until
+			return false, nil
+		}
+		w.tx.Delete(key)
+		w.tx.Delete(e.Path)
+		return true, nil
+	})
 }

@@ -11,7 +11,6 @@ package ledger
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/fishnet-rpc/fishnet/internal/ledger/kv"
@@ -20,15 +19,13 @@ import (
 // Ledger is safe for concurrent use, also by several processes that share a store.
 type Ledger struct {
 	store kv.Store
-
-	mu     sync.Mutex
-	last   time.Time // the newest ledger time handed out
-	lastAt time.Time // when that was, by the monotonic clock
+	clock clock
 }
 
 // New returns the ledger that is kept in store.
 func New(store kv.Store) *Ledger {
-	return &Ledger{store: store}
+	started := time.Now()
+	return &Ledger{store: store, clock: clock{uptime: func() time.Duration { return time.Since(started) }}}
 }
 
 // head is the one record that every write updates.
@@ -39,6 +36,7 @@ type head struct {
 	Signed       uint64    `json:"signed"`
 	Denied       uint64    `json:"denied"`
 	LastPermitAt time.Time `json:"last_permit_at,omitzero"`
+	NextExpiry   time.Time `json:"next_expiry,omitzero"` // no key expires earlier; zero when none does
 }
 
 const headKey = "head"
@@ -48,6 +46,7 @@ type reading struct {
 	kv.Reader
 	head head
 	now  time.Time
+	wall time.Time // before now only after the clock was set back
 }
 
 // writing is a reading inside a write transaction. Changes to head are saved with it.
@@ -85,31 +84,10 @@ func (l *Ledger) begin(r kv.Reader) (*reading, error) {
 	if _, err := kv.GetJSON(r, headKey, &state.head); err != nil {
 		return nil, err
 	}
-	state.now = l.tick(r.Now(), state.head.Clock)
+	wall := r.Now().UTC()
+	state.now = l.clock.tell(wall, state.head.Clock)
+	state.wall = earlier(state.now, wall)
 	return state, nil
-}
-
-// tick returns ledger time, which never goes back. While the wall clock is behind it, it runs on
-// by the monotonic clock, so a clock set back neither reopens a window nor freezes a cooldown.
-func (l *Ledger) tick(wall, stored time.Time) time.Time {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	now, at := later(wall.Round(0), stored), time.Now()
-	if carried := l.last.Add(at.Sub(l.lastAt)); !l.last.IsZero() && carried.Sub(now) > clockSlack {
-		now = carried
-	}
-	l.last, l.lastAt = now, at
-	return now.UTC()
-}
-
-// clockSlack keeps the jitter of a remote clock from adding up to a drift.
-const clockSlack = 2 * time.Second
-
-func later(a, b time.Time) time.Time {
-	if b.After(a) {
-		return b
-	}
-	return a
 }
 
 // Ping reports whether the store can be read.

@@ -59,7 +59,7 @@ type Query struct {
 	Before uint64 // only ids below this; 0 starts at the newest
 	Since  time.Time
 	Match  func(*Decision) bool // nil matches all
-	Limit  int
+	Limit  int                  // 0 is as many as one page can scan
 }
 
 // maxScanned bounds the work of one page when few decisions match.
@@ -80,7 +80,7 @@ func (l *Ledger) List(ctx context.Context, q Query) (page []*Decision, next uint
 				return false, err
 			}
 			matches := q.Match == nil || q.Match(d)
-			if scanned++; scanned > maxScanned || matches && len(page) == q.Limit {
+			if scanned++; scanned > maxScanned || matches && q.Limit > 0 && len(page) == q.Limit {
 				next = d.ID + 1
 				return false, nil
 			}
@@ -126,7 +126,7 @@ func (l *Ledger) Stats(ctx context.Context) (Stats, error) {
 // Days returns the last n UTC days, today last.
 func (l *Ledger) Days(ctx context.Context, n int) ([]Day, error) {
 	return fetch(ctx, l, func(r *reading) ([]Day, error) {
-		days := make([]Day, n)
+		days := make([]Day, max(n, 0))
 		for i := range days {
 			days[i].Date = r.now.Truncate(day).AddDate(0, 0, i+1-n)
 			if _, err := kv.GetJSON(r, tallyKey(days[i].Date), &days[i]); err != nil {

@@ -67,15 +67,21 @@ func (l *Ledger) record(ctx context.Context, d Decision) error {
 }
 
 func (i Intent) abridged() Intent {
-	cut := len(i.Calls) > keptItems
+	cut, oversized := len(i.Calls) > keptItems, false
 	i.Calls = slices.Clone(first(i.Calls, keptItems))
 	for n, call := range i.Calls {
+		if !isUint256(call.Value) {
+			i.Calls[n].Value, oversized = nil, true
+		}
 		cut = cut || len(call.Data) > keptData
 		i.Calls[n].Data = first(call.Data, keptData)
 	}
 	i.Assets, i.Details, i.Warnings = first(i.Assets, keptItems), first(i.Details, keptItems), first(i.Warnings, keptItems)
 	if cut {
 		i.Warnings = append(i.Warnings, "only the start of the calldata was stored")
+	}
+	if oversized {
+		i.Warnings = append(i.Warnings, "a value that does not fit uint256 was not stored")
 	}
 	return i
 }

@@ -1,11 +1,13 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -68,10 +70,13 @@ func (l *Ledger) Reserve(ctx context.Context, c Claim) (Reservation, error) {
 		result.Decision, err = w.reserve(c)
 		return err
 	})
-	if err == nil && held != nil {
-		err = held
+	switch {
+	case err != nil:
+		return Reservation{}, err
+	case held != nil:
+		return Reservation{}, held
 	}
-	return result, err
+	return result, nil
 }
 
 // Check returns the error that Reserve would return now, and changes nothing.
@@ -89,7 +94,7 @@ func (l *Ledger) Check(ctx context.Context, c Claim) error {
 }
 
 func (r *reading) check(c Claim) (spentAfter decimal.Decimal, err error) {
-	if err := r.running(); err != nil {
+	if err := cmp.Or(r.running(), believe("the store's", r.Now()), believe("the chain's", c.ChainTime), c.valid()); err != nil {
 		return spentAfter, err
 	}
 	all, err := r.usage(everyone, c.Limits.Rolling)
@@ -99,7 +104,8 @@ func (r *reading) check(c Claim) (spentAfter decimal.Decimal, err error) {
 	if denial := c.Limits.Afford(c.Cost, c.Gas.USD(), all, r.now, ""); denial != nil {
 		return spentAfter, denial
 	}
-	own, err := r.usage(agentScope(c.Agent), c.ownWindowRolls())
+	c.AgentLimits.Rolling = c.ownWindowRolls()
+	own, err := r.usage(agentScope(c.Agent), c.AgentLimits.Rolling)
 	if err != nil {
 		return spentAfter, err
 	}
@@ -119,6 +125,17 @@ func (r *reading) check(c Claim) (spentAfter decimal.Decimal, err error) {
 			ErrRelayerPoor, decimal.NewFromBigInt(c.RelayerWei, -18), need.Shift(-18))
 	}
 	return all.SpentUSD.Add(c.CostUSD), nil
+}
+
+// valid refuses what would credit the budget, or be stored in a form that cannot be read back.
+func (c Claim) valid() error {
+	switch {
+	case c.CostUSD.IsNegative() || c.Gas.USD().IsNegative():
+		return fmt.Errorf("a cost of $%s with $%s of gas is negative, so nothing is signed", c.CostUSD, c.Gas.USD())
+	case !isUint256(c.Grant.Value) || slices.ContainsFunc(c.Calls, func(call Call) bool { return !isUint256(call.Value) }):
+		return errors.New("a call's value does not fit uint256, so nothing is signed")
+	}
+	return nil
 }
 
 func (c Claim) ownWindowRolls() bool {
@@ -143,7 +160,7 @@ func (w writing) reserve(c Claim) (*Decision, error) {
 	}
 	// Taking an approval back neither waits for the cooldown nor starts one.
 	if !c.Cost.Revokes {
-		if err := w.changePace(d.Agent, func(p *pace) { *p = pace{At: w.now, Before: p.At} }); err != nil {
+		if err := w.changePace(d.Agent, func(p *pace) { *p = pace{ID: d.ID, At: w.now, Before: p.At} }); err != nil {
 			return nil, err
 		}
 	}
@@ -157,6 +174,7 @@ func (w writing) reserve(c Claim) (*Decision, error) {
 			}
 			l.HeldWei = l.HeldWei.Add(d.Gas.Wei)
 		}),
+		w.sweepKeys(),
 		w.remember(c.Keys, d.ID),
 		kv.SetJSON(w.tx, decisionKey(d.ID), d),
 		audit.Append(w.tx, w.now, "decision", d.Report()),
@@ -168,8 +186,10 @@ const maxNonce = 1<<53 - 1
 
 // assignNonce counts from the time in microseconds, which stays below maxNonce until 2255. No store
 // commits a million permits a second, so a lost or restored one starts above every nonce it used.
-// The chain's time stands in where the clock is wrong as well.
+// The chain's time stands in where the clock is behind as well. It stays the same for a whole block,
+// so the clock still gives the microseconds.
 func (w writing) assignNonce(d *Decision, c Claim) error {
+	micros := uint64(max(w.now.Unix(), c.ChainTime.Unix(), 0))*1e6 + uint64(w.now.Nanosecond()/1e3)
 	for {
 		if c.RandomNonce {
 			n, err := rand.Int(rand.Reader, big.NewInt(maxNonce))
@@ -178,7 +198,7 @@ func (w writing) assignNonce(d *Decision, c Claim) error {
 			}
 			d.Grant.Nonce = n.Uint64() + 1
 		} else {
-			d.Grant.Nonce = max(w.head.LastNonce+1, uint64(max(w.now.UnixMicro(), c.ChainTime.UnixMicro(), 0)))
+			d.Grant.Nonce = max(w.head.LastNonce+1, micros)
 			w.head.LastNonce = d.Grant.Nonce
 		}
 		if d.Grant.Nonce > maxNonce {

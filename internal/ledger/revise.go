@@ -74,14 +74,22 @@ func (l *Ledger) Abandon(ctx context.Context, id uint64, reason string, hash com
 		d.Verdict, d.Gas.Wei = Verdict{State: Abandoned, Block: d.Grant.FromBlock}, zero
 		return w.revise(old, d)
 	})
-	return d, err
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
 }
 
 func (w writing) revise(old, d *Decision) error {
 	if old.Revision != d.Revision {
 		return ErrStale
 	}
+	if d.Open && !old.Open || !d.Open && !d.State.Final() {
+		return fmt.Errorf("a decision that is %s must stay open until it is final, and then closed", d.State)
+	}
 	d.Revision++
+	// A refund must undo exactly what was charged.
+	d.At, d.Intent, d.Gas.Caps, d.Gas.Charges = old.At, old.Intent, old.Gas.Caps, old.Gas.Charges
 	for _, step := range []func(old, d *Decision) error{w.reviseState, w.reviseApproval, w.reviseGas, w.reviseLane, w.indexHashes} {
 		if err := step(old, d); err != nil {
 			return err
@@ -100,7 +108,7 @@ func (w writing) reviseState(old, d *Decision) error {
 	switch {
 	case d.State == Abandoned:
 		err := w.changePace(d.Agent, func(p *pace) {
-			if p.At.Equal(d.At) {
+			if p.ID == d.ID {
 				p.At = p.Before
 			}
 		})
@@ -125,12 +133,13 @@ func (w writing) reviseState(old, d *Decision) error {
 
 // reviseApproval keeps the record that stops one P-256 approval from being used twice.
 func (w writing) reviseApproval(old, d *Decision) error {
-	key := fmt.Sprintf("replay/%x", d.Grant.ReplayKey)
-	switch {
-	case d.Grant.ReplayKey == (common.Hash{}):
-	case d.State == Abandoned && old.State != Abandoned:
-		w.tx.Delete(key)
-	case d.Grant.ReplayKey != old.Grant.ReplayKey:
+	switch key := replayKey(d); {
+	case d.State == Abandoned:
+		// Only its own: d may name the very record that refused it.
+		if old.State != Abandoned && old.Grant.ReplayKey != (common.Hash{}) {
+			w.tx.Delete(replayKey(old))
+		}
+	case d.Grant.ReplayKey != old.Grant.ReplayKey && d.Grant.ReplayKey != (common.Hash{}):
 		if used, err := w.Get(key); err != nil {
 			return err
 		} else if used != nil {
@@ -139,6 +148,10 @@ func (w writing) reviseApproval(old, d *Decision) error {
 		return kv.SetJSON(w.tx, key, d.ID)
 	}
 	return nil
+}
+
+func replayKey(d *Decision) string {
+	return fmt.Sprintf("replay/%x", d.Grant.ReplayKey)
 }
 
 func (w writing) reviseGas(old, d *Decision) error {

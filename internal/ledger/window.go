@@ -6,8 +6,6 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/shopspring/decimal"
-
-	"github.com/fishnet-rpc/fishnet/interceptor/policy"
 )
 
 // A scope is everyone, or one agent.
@@ -29,7 +27,11 @@ func (s sums) plus(o sums) sums {
 	return sums{s.Spend.Add(o.Spend), s.Gas.Add(o.Gas)}
 }
 
-// buckets is a day's sums by hour, or an hour's by minute. With both, any window is three reads.
+func (s sums) empty() bool {
+	return s.Spend.IsZero() && s.Gas.IsZero()
+}
+
+// buckets is a day's sums by hour, or an hour's by minute. With both, any window is a few reads.
 type buckets map[int]sums
 
 func dayKey(scope string, t time.Time) string {
@@ -59,46 +61,9 @@ func (w writing) book(agent string, at time.Time, delta sums) error {
 	return nil
 }
 
-// usage sums the window that ends now. A rolling window includes the whole of its oldest minute.
-func (r *reading) usage(scope string, rolling bool) (policy.Usage, error) {
-	var total sums
-	var frees time.Time
-	// add counts the buckets under key from first on. Bucket n leaves the window a day after its end.
-	add := func(key string, start time.Time, width time.Duration, first int) error {
-		all, err := load[buckets](r, key)
-		for n, s := range all {
-			if n < first {
-				continue
-			}
-			total = total.plus(s)
-			leaves := start.Add(time.Duration(n+1)*width + day)
-			if (s.Spend.IsPositive() || s.Gas.IsPositive()) && (frees.IsZero() || leaves.Before(frees)) {
-				frees = leaves
-			}
-		}
-		return err
-	}
-
-	midnight, oldest := r.now.Truncate(day), r.now.Add(-day)
-	if err := add(dayKey(scope, r.now), midnight, time.Hour, 0); err != nil {
-		return policy.Usage{}, err
-	}
-	if rolling {
-		if err := add(dayKey(scope, oldest), midnight.Add(-day), time.Hour, oldest.Hour()+1); err != nil {
-			return policy.Usage{}, err
-		}
-		if err := add(hourKey(scope, oldest), oldest.Truncate(time.Hour), time.Minute, oldest.Minute()); err != nil {
-			return policy.Usage{}, err
-		}
-	} else {
-		frees = midnight.Add(day)
-	}
-	last, err := load[pace](r, paceKey(scope))
-	return policy.Usage{SpentUSD: total.Spend, GasUSD: total.Gas, LastApproved: last.At, Frees: frees}, err
-}
-
 // pace is when a scope last had an approval. Before lets an abandoned one give its cooldown back.
 type pace struct {
+	ID     uint64    `json:"id"`
 	At     time.Time `json:"at"`
 	Before time.Time `json:"before"`
 }
