@@ -72,7 +72,7 @@ func OpenApprover(ctx context.Context, uri string, ttl time.Duration, env Env) (
 		_ = key.Close()
 		return nil, nil, err
 	}
-	return approver, key, nil
+	return approver, &key, nil // a pointer, so that callers can compare it
 }
 
 // GenerateApprover makes the P-256 key that uri names. It fails if there is one already.
