@@ -1,14 +1,19 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 LDFLAGS := -X main.version=$(VERSION)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+DIST ?= dist
 NPM := node_modules/.package-lock.json
 
-.PHONY: build install dev generate lint test
+.PHONY: build install dist dev generate lint test
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/fishnet-rpc ./cmd/fishnet-rpc
 
 install:
 	go install -ldflags '$(LDFLAGS)' ./cmd/fishnet-rpc
+
+dist:
+	packaging/dist.sh '$(VERSION)' '$(DIST)' $(PLATFORMS)
 
 dev: build
 	bin/fishnet-rpc dev
@@ -22,12 +27,17 @@ lint: $(NPM) bin/golangci-lint
 	npx solhint --disc --max-warnings 0 'contracts/**/*.sol' 'internal/**/*.sol'
 	npx biome ci
 	npx tsc
+	shellcheck .ci/run packaging/dist.sh
 
-test: $(NPM)
-	go test -race ./...
+# The summary at the end names each skipped test, and how to install what it lacks.
+test: $(NPM) bin/gotestsum
+	bin/gotestsum --format pkgname --format-hide-empty-pkg -- -race -count=1 -timeout 20m ./...
 
 $(NPM): package-lock.json
 	npm ci
 
 bin/golangci-lint: tools/go.mod
 	go -C tools build -o ../bin/golangci-lint github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bin/gotestsum: tools/go.mod
+	go -C tools build -o ../bin/gotestsum gotest.tools/gotestsum

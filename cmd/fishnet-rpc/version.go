@@ -6,6 +6,8 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/fishnet-rpc/fishnet/internal/setup"
 )
 
 // version is set by the Makefile.
@@ -21,7 +23,8 @@ func versionCommand() *cobra.Command {
 			if build, ok := debug.ReadBuildInfo(); ok && name == "" {
 				name = build.Main.Version
 			}
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "fishnet-rpc %s (%s, %s/%s)\n", name, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "fishnet-rpc %s (%s, %s/%s)\nkey backends: %s\n",
+				name, runtime.Version(), runtime.GOOS, runtime.GOARCH, setup.KeyBackends())
 			return err
 		},
 	}

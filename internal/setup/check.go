@@ -171,13 +171,17 @@ func (c *checkup) keyURI(subject string, secret config.Secret) (string, bool) {
 	return uri, ok
 }
 
-func (c *checkup) signingKeys(ctx context.Context) {
+// KeyBackends says in one line which kinds of key this build has, and which it lacks.
+func KeyBackends() string {
 	have, lack := keys.Backends()
-	if backends := strings.Join(have, ", "); len(lack) > 0 {
-		c.say(OK, "backends", "%s; this build lacks %s", backends, strings.Join(lack, ", "))
-	} else {
-		c.say(OK, "backends", "%s", backends)
+	if len(lack) == 0 {
+		return strings.Join(have, ", ")
 	}
+	return strings.Join(have, ", ") + "; this build lacks " + strings.Join(lack, ", ")
+}
+
+func (c *checkup) signingKeys(ctx context.Context) {
+	c.say(OK, "backends", "%s", KeyBackends())
 	c.signer = c.key(ctx, "signer", c.Config.Keys.Signer)
 	c.relayer = c.key(ctx, "relayer", c.Config.Keys.Relayer)
 	if c.signer == c.relayer && c.signer != (common.Address{}) {

@@ -7,6 +7,7 @@
 //	s.Denied(w.PayETH("1"), "max_tx_value_usd")
 //
 // With E2E_RACE=1, the binary is built with the race detector, and a race in it fails the test.
+// E2E_BINARY names a binary to test instead, such as one from a release, whose name must be fishnet-rpc.
 package rig
 
 import (
@@ -40,6 +41,9 @@ func Binary(t testing.TB) string {
 }
 
 var build = sync.OnceValues(func() (string, error) {
+	if given := os.Getenv("E2E_BINARY"); given != "" {
+		return filepath.Abs(given)
+	}
 	dir, args := filepath.Join(testchain.Root(), "bin", "e2e"), []string{"build", "-buildvcs=false"}
 	if os.Getenv("E2E_RACE") != "" {
 		dir, args = dir+"-race", append(args, "-race")
