@@ -89,6 +89,8 @@ func TestManualDecimalsServeOnlyATokenThatHasNone(t *testing.T) {
 	w.Manual[six], w.Manual[bare] = manual("1", 18), manual("1", 2)
 	requirePrice(t, w.quote(bare), "chainlink", "4")
 	require.EqualValues(t, 2, w.quote(bare).Decimals)
+	require.True(t, w.quote(bare).ManualDecimals)
+	require.False(t, w.quote(six).ManualDecimals)
 
 	const disagreement = "the manual price gives 18 decimals but the token has 6"
 	requireUnpriced(t, w.quote(six), disagreement)

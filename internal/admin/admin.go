@@ -80,7 +80,18 @@ func New(o Options) http.Handler {
 	mux.HandleFunc("GET /static/{file}", serveStatic)
 	mux.Handle("GET /login", s.loginPage())
 	mux.Handle("POST /api/login", s.open(s.login))
-	for pattern, act := range map[string]action{
+	mux.HandleFunc("GET /api/audit/export", s.export)
+	for pattern, act := range s.actions() {
+		mux.Handle(pattern, s.api(act))
+	}
+	for pattern, page := range s.pages() {
+		mux.Handle(pattern, page)
+	}
+	return s.guard(mux)
+}
+
+func (s *server) actions() map[string]action {
+	return map[string]action{
 		"POST /api/logout":                   s.logout,
 		"GET /api/status":                    s.status,
 		"POST /api/stop":                     s.setStopped(true),
@@ -96,21 +107,21 @@ func New(o Options) http.Handler {
 		"POST /api/passkeys/options":         s.beginPasskey,
 		"POST /api/passkeys":                 s.addPasskey,
 		"DELETE /api/passkeys/{id}":          s.removePasskey,
-	} {
-		mux.Handle(pattern, s.api(act))
 	}
-	mux.HandleFunc("GET /api/audit/export", s.export)
+}
 
-	mux.Handle("GET /{$}", s.page("overview", "overview", s.overviewPage))
-	mux.Handle("GET /spend", s.page("spend", "spend", s.spendPage))
-	mux.Handle("GET /audit", s.page("audit", "audit", s.auditPage))
-	mux.Handle("GET /audit/changes", s.page("changes", "audit", s.changesPage))
-	mux.Handle("GET /audit/{id}", s.page("decision", "audit", s.decisionPage))
-	mux.Handle("GET /approvals", s.page("approvals", "approvals", s.approvalsPage))
-	mux.Handle("GET /onchain", s.page("onchain", "onchain", s.onchainPage))
-	mux.Handle("GET /policy/{hash}", s.page("policy", "onchain", s.policyPage))
-	mux.Handle("GET /{page}", s.page("problem", "", missingPage))
-	return s.guard(mux)
+func (s *server) pages() map[string]http.Handler {
+	return map[string]http.Handler{
+		"GET /{$}":           s.page("overview", "overview", s.overviewPage),
+		"GET /spend":         s.page("spend", "spend", s.spendPage),
+		"GET /audit":         s.page("audit", "audit", s.auditPage),
+		"GET /audit/changes": s.page("changes", "audit", s.changesPage),
+		"GET /audit/{id}":    s.page("decision", "audit", s.decisionPage),
+		"GET /approvals":     s.page("approvals", "approvals", s.approvalsPage),
+		"GET /onchain":       s.page("onchain", "onchain", s.onchainPage),
+		"GET /policy/{hash}": s.page("policy", "onchain", s.policyPage),
+		"GET /{page}":        s.page("problem", "", missingPage),
+	}
 }
 
 // LoginURL returns a link that signs the operator in.

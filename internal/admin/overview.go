@@ -16,7 +16,7 @@ import (
 
 const (
 	overviewRows   = 6
-	overviewAlerts = 4 // the rest are folded away
+	overviewAlerts = 4 // the rest are folded away, as are those that only inform
 )
 
 // gauge is a sum against its cap, which is zero when there is none.
@@ -74,7 +74,10 @@ func (s *server) overviewPage(r *http.Request, f *frame) (any, error) {
 	page.Gas = gauge{"Gas", budget.All.GasUSD, limits.DailyGasCapUSD}
 	page.Resets = budget.All.Frees.Sub(budget.Now)
 	page.Recent = f.rows(recent)
-	shown := min(len(raised), overviewAlerts)
+	shown := 0
+	for shown < min(len(raised), overviewAlerts) && raised[shown].Severity != alerts.Info {
+		shown++
+	}
 	page.Alerts, page.MoreAlerts = raised[:shown], raised[shown:]
 
 	for _, name := range slices.Sorted(maps.Keys(f.Config.Agents)) {

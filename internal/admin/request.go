@@ -33,6 +33,10 @@ func (r request) Headline() string {
 		amounts = append(amounts, fmt.Sprintf("%d more", rest))
 	}
 	if len(amounts) == 0 {
+		// A request that was denied before it was valued still says how much ETH it carried.
+		if len(r.Calls) == 1 && ledger.Wei(r.Calls[0].Value).Sign() > 0 {
+			return amount(ether(r.Calls[0].Value)) + " ETH " + r.where()
+		}
 		return strings.TrimSpace(r.kind() + " " + r.where())
 	}
 	return strings.TrimSpace(fmt.Sprintf("%s (%s) %s", strings.Join(amounts, " + "), r.Worth(), r.where()))
@@ -53,6 +57,10 @@ func (r request) kind() string {
 	switch {
 	case r.Route == ledger.RouteRaw:
 		return "Raw transaction"
+	case r.Action == "approve" && r.says("revokes ") && !r.says("lets "):
+		return "Revocation"
+	case r.Action == "approve" && r.says(" any amount "):
+		return "Unlimited approval"
 	case r.Action == "approve":
 		return "Approval"
 	case r.Action != "":
@@ -63,10 +71,11 @@ func (r request) kind() string {
 	return "Call"
 }
 
+func (r request) says(words string) bool {
+	return slices.ContainsFunc(r.Details, func(detail string) bool { return strings.Contains(detail, words) })
+}
+
 func (r request) where() string {
-	if r.Protocol != "" && r.Protocol != "NFT" && !strings.HasPrefix(r.Protocol, "ERC-") {
-		return "on " + r.Protocol
-	}
 	var payees []common.Address
 	for _, detail := range r.Details {
 		if payee, ok := strings.CutPrefix(detail, "pays "); ok {
@@ -79,11 +88,22 @@ func (r request) where() string {
 		}
 	}
 	slices.SortFunc(payees, common.Address.Cmp)
-	switch payees = slices.Compact(payees); {
-	case len(payees) == 1:
-		return "to " + short(payees[0])
-	case len(payees) > 1:
-		return fmt.Sprintf("to %d addresses", len(payees))
+	payees = slices.DeleteFunc(slices.Compact(payees), func(payee common.Address) bool { return payee == r.Wallet })
+	// A batch with a swap in it may also pay somebody, and must not read as only a swap.
+	var places []string
+	if r.Protocol != "" && r.Protocol != "NFT" && !strings.HasPrefix(r.Protocol, "ERC-") {
+		places = append(places, "on "+r.Protocol)
+	}
+	if len(payees) == 1 {
+		places = append(places, "to "+short(payees[0]))
+	} else if len(payees) > 1 {
+		places = append(places, fmt.Sprintf("to %d addresses", len(payees)))
+	}
+	switch {
+	case len(places) > 0:
+		return strings.Join(places, ", ")
+	case len(r.Calls) > 1:
+		return fmt.Sprintf("in %d calls", len(r.Calls))
 	case len(r.Calls) > 0:
 		return "on " + short(r.Calls[0].To)
 	}

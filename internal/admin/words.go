@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"html/template"
+	"regexp"
 	"strings"
 	"time"
 	"unicode"
@@ -22,11 +23,11 @@ const (
 )
 
 var words = template.FuncMap{
-	"plain": plain, "symbol": symbol, "short": short, "sentence": sentence, "chain": chainName,
+	"plain": plain, "brief": brief, "symbol": symbol, "short": short, "sentence": sentence, "chain": chainName,
 	"dollars": dollars, "price": unitPrice, "amount": amount, "quantity": quantity,
-	"span": span, "ago": ago, "until": time.Until, "confidence": confidence,
+	"span": span, "ago": ago, "confidence": confidence,
 	"label": func(text, tone string) label { return label{text, tone} },
-	"ether": func(wei *hexutil.Big) string { return decimal.NewFromBigInt(ledger.Wei(wei), -18).String() },
+	"ether": ether,
 	"unix":  func(seconds uint64) time.Time { return time.Unix(int64(min(seconds, 253402300799)), 0) },
 	"link":  func(explorer string, address common.Address) addressLink { return addressLink{explorer, address} },
 }
@@ -71,6 +72,13 @@ func short(value any) string {
 	return text[:6] + "…" + text[len(text)-4:]
 }
 
+var addressText = regexp.MustCompile(`\b0x[0-9a-fA-F]{40}\b`)
+
+// brief is plain with its addresses shortened, for a list that links to the whole text.
+func brief(text string) string {
+	return addressText.ReplaceAllStringFunc(plain(text), func(address string) string { return short(address) })
+}
+
 // sentence turns "price_feed_stale" into "Price feed stale".
 func sentence(name any) string {
 	runes := []rune(strings.ReplaceAll(fmt.Sprint(name), "_", " "))
@@ -86,6 +94,8 @@ var chainNames = map[uint64]string{
 }
 
 func chainName(id uint64) string { return cmp.Or(chainNames[id], fmt.Sprintf("Chain %d", id)) }
+
+func ether(wei *hexutil.Big) string { return decimal.NewFromBigInt(ledger.Wei(wei), -18).String() }
 
 // dollars prints cents, and never shows a positive amount as $0.00.
 func dollars(usd decimal.Decimal) string {
