@@ -4,7 +4,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST ?= dist
 NPM := node_modules/.package-lock.json
 
-.PHONY: build install dist dev generate lint test
+.PHONY: bench build install dist dev generate lint test
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/fishnet-rpc ./cmd/fishnet-rpc
@@ -32,6 +32,10 @@ lint: $(NPM) bin/golangci-lint
 # The summary at the end names each skipped test, and how to install what it lacks.
 test: $(NPM) bin/gotestsum
 	bin/gotestsum --format pkgname --format-hide-empty-pkg -- -race -count=1 -timeout 20m ./...
+
+# /tmp may be in memory, where a disk sync costs nothing.
+bench: build
+	TMPDIR=$${TMPDIR:-/var/tmp} go run ./bench $(BENCH)
 
 $(NPM): package-lock.json
 	npm ci

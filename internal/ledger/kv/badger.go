@@ -34,8 +34,9 @@ type badgerBackend struct {
 	tidying sync.WaitGroup
 }
 
-// badgerOptions trade the defaults' hundreds of MB for a process that stays small.
-func badgerOptions(path string) badger.Options {
+// BadgerOptions trade the defaults' hundreds of MB for a process that stays small. The benchmark
+// builds its large store with them.
+func BadgerOptions(path string) badger.Options {
 	defaults := badger.DefaultOptions(path)
 	defaults.TableSizeMultiplier = 1 // a table is built in memory, so deeper ones must not be larger
 	return defaults.
@@ -62,7 +63,7 @@ func openBadger(path string) (backend, error) {
 	if err != nil {
 		return nil, err
 	}
-	db, err := badger.Open(badgerOptions(path))
+	db, err := badger.Open(BadgerOptions(path))
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open the store in %s: %w", path, err), dir.release())
 	}

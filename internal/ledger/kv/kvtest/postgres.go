@@ -55,6 +55,21 @@ func Postgres(t testing.TB) *Server {
 	return s
 }
 
+// Standalone starts a server for a program that is no test. Stop also removes its directory.
+func Standalone() (url string, stop func() error, err error) {
+	if !Installed() {
+		return "", nil, errors.New("PostgreSQL is not installed: apt-get install postgresql")
+	}
+	s, err := newServer()
+	if err != nil {
+		return "", nil, err
+	}
+	return s.URL(), func() error { return errors.Join(s.leash.Close(), s.keeper.Wait()) }, nil
+}
+
+// Installed reports whether this machine has PostgreSQL's server.
+func Installed() bool { return binDir() != "" }
+
 // URL is that of a database that starts out empty. It stays the same across restarts.
 func (s *Server) URL() string { return s.url("postgres") }
 
@@ -82,7 +97,7 @@ func (s *Server) Start() {
 
 func needPostgres(t testing.TB) {
 	t.Helper()
-	testchain.Need(t, binDir() != "", "PostgreSQL", "apt-get install postgresql")
+	testchain.Need(t, Installed(), "PostgreSQL", "apt-get install postgresql")
 }
 
 func binDir() string {
