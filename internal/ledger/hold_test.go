@@ -19,9 +19,10 @@ func (r *rig) large(agent, dollars string) ledger.Claim {
 	return c
 }
 
-func (r *rig) held(c ledger.Claim) (held *ledger.HeldError) {
+func (r *rig) held(c ledger.Claim) ledger.HeldError {
+	var held *ledger.HeldError
 	require.ErrorAs(r.t, r.refused(c), &held)
-	return held
+	return *held
 }
 
 func (r *rig) approve(c ledger.Claim) {

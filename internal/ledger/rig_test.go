@@ -169,10 +169,11 @@ func (r *rig) refused(c ledger.Claim) error {
 	return err
 }
 
-func (r *rig) denied(limit string, c ledger.Claim) (denial *policy.Denial) {
+func (r *rig) denied(limit string, c ledger.Claim) policy.Denial {
+	var denial *policy.Denial
 	require.ErrorAs(r.t, r.refused(c), &denial)
 	require.Equal(r.t, limit, denial.Limit)
-	return denial
+	return *denial
 }
 
 // move takes a decision through states.
