@@ -107,7 +107,10 @@ func (o *owner) await(ctx context.Context, hash common.Hash) (*types.Receipt, er
 	defer cancel()
 	for wait := time.Millisecond; ; wait = min(2*wait, 200*time.Millisecond) {
 		if receipt, err := o.node.TransactionReceipt(ctx, hash); err == nil && receipt.Status == types.ReceiptStatusSuccessful {
-			return receipt, nil
+			// go-ethereum gives a receipt a moment before its block is the head, where the next nonce is read.
+			if head, err := o.node.BlockNumber(ctx); err == nil && head >= receipt.BlockNumber.Uint64() {
+				return receipt, nil
+			}
 		} else if err == nil {
 			return nil, fmt.Errorf("transaction %s reverted", hash)
 		}
