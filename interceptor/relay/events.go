@@ -2,11 +2,13 @@ package relay
 
 import (
 	"context"
+	"errors"
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/core/types"
 	"github.com/ethereum/go-ethereum/crypto"
+	"github.com/ethereum/go-ethereum/rpc"
 
 	"github.com/fishnet-rpc/fishnet/contracts"
 	"github.com/fishnet-rpc/fishnet/internal/ledger"
@@ -14,8 +16,8 @@ import (
 
 var actionExecuted = crypto.Keccak256Hash([]byte("ActionExecuted(address,uint256,uint256,bytes32)"))
 
-// logPage is a range of blocks that providers accept in one eth_getLogs.
-const logPage = 500
+// Most providers take this many blocks in one eth_getLogs. For those that do not, the range shrinks.
+const maxLogPage, minLogPage = 512, 8
 
 type eventLog struct {
 	Address   common.Address `json:"address"`
@@ -56,7 +58,7 @@ func runAmong(logs []eventLog, d *ledger.Decision) *run {
 
 // findRuns finds out who used each permit whose nonce is gone: our no-op, or someone else.
 func (f *follower) findRuns(ctx context.Context, open []*ledger.Decision) {
-	s := f.sight
+	s, logPage := f.sight, f.logPage
 	pages := map[[2]any][]eventLog{}
 	for _, d := range open {
 		if !s.used[atHead][d.ID] || d.Grant.Nonce == 0 || s.runs[d.ID] != nil {
@@ -78,6 +80,9 @@ func (f *follower) findRuns(ctx context.Context, open []*ledger.Decision) {
 					"address": d.Wallet, "topics": []any{actionExecuted},
 					"fromBlock": hexutil.Uint64(from), "toBlock": hexutil.Uint64(min(from+logPage-1, head)),
 				})
+				if errors.As(err, new(rpc.Error)) {
+					f.logPage = max(logPage/4, minLogPage)
+				}
 				if err != nil {
 					f.complain("cannot read the wallet's events", err)
 					return

@@ -29,6 +29,8 @@ type follower struct {
 	now      time.Time // the ledger's, as of this round
 	observed time.Time
 	filled   time.Time
+	turn     uint64 // the id at which choose goes on
+	logPage  uint64 // blocks in one eth_getLogs
 
 	mu         sync.Mutex
 	missing    map[common.Hash]time.Time // since when a used nonce has had no receipt of ours
@@ -36,15 +38,22 @@ type follower struct {
 }
 
 func (f *follower) run(ctx context.Context) {
-	f.missing = map[common.Hash]time.Time{}
+	f.missing, f.logPage = map[common.Hash]time.Time{}, maxLogPage
 	for {
+		began := time.Now()
 		round, cancel := context.WithTimeout(ctx, roundTimeout)
 		if err := f.round(round); err != nil && ctx.Err() == nil {
 			f.complain("cannot follow pending transactions", err)
 		}
 		cancel()
+		// However often it is hurried, it leaves sends as much time as it took itself.
+		poll := time.After(f.settings.Load().Poll)
 		select {
-		case <-time.After(f.settings.Load().Poll):
+		case <-time.After(min(time.Since(began), time.Second)):
+		case <-ctx.Done():
+		}
+		select {
+		case <-poll:
 		case <-f.wake:
 		case <-ctx.Done():
 			return
@@ -69,7 +78,7 @@ func (f *follower) round(ctx context.Context) error {
 		return err
 	}
 	if len(open) == 0 {
-		f.sight = nil
+		f.sight, f.logPage = nil, maxLogPage
 		clear(f.missing)
 		if time.Since(f.observed) < idleCheck {
 			return nil
@@ -81,16 +90,17 @@ func (f *follower) round(ctx context.Context) error {
 	if err != nil || len(open) == 0 {
 		return err
 	}
-	s, err := f.look(ctx, c, open)
+	due, err := f.look(ctx, c, open)
 	if err != nil {
 		return err
 	}
 
+	s := f.sight
 	var steps errgroup.Group
 	steps.SetLimit(maxBatchSize)
-	for i, d := range open {
+	for i, d := range due {
 		steps.Go(func() (err error) {
-			open[i], err = f.advance(ctx, c, s, d)
+			due[i], err = f.advance(ctx, c, s, d)
 			if errors.Is(err, ledger.ErrStale) {
 				return nil // another instance got there first
 			}
@@ -100,7 +110,7 @@ func (f *follower) round(ctx context.Context) error {
 	err = steps.Wait()
 
 	var waiting []ledger.Slot
-	for _, d := range open {
+	for _, d := range due {
 		for _, slot := range d.Slots {
 			if s.waiting(slot) {
 				waiting = append(waiting, slot)
@@ -114,15 +124,21 @@ func (f *follower) round(ctx context.Context) error {
 
 // gather returns the decisions to follow, after refunding those whose request died half-way.
 func (f *follower) gather(ctx context.Context) (open []*ledger.Decision, err error) {
-	f.doubts.Range(func(id, hash any) bool {
-		if _, err = f.ledger.Abandon(ctx, id.(uint64), "the store failed before it was relayed", hash.(common.Hash)); err == nil {
-			f.doubts.Delete(id)
+	// A store that can only be read must not stop what it holds from being broadcast.
+	abandon := func(id uint64, reason string, hash common.Hash) bool {
+		_, err := f.ledger.Abandon(ctx, id, reason, hash)
+		if err != nil {
+			f.complain("cannot refund an interrupted request", err)
 		}
 		return err == nil
-	})
-	if err != nil {
-		return nil, err
 	}
+	writable := true
+	f.doubts.Range(func(id, hash any) bool {
+		if writable = abandon(id.(uint64), "the store failed before it was relayed", hash.(common.Hash)); writable {
+			f.doubts.Delete(id)
+		}
+		return writable
+	})
 	all, now, err := f.ledger.Open(ctx, f.settings.Load().ChainID)
 	if err != nil {
 		return nil, err
@@ -131,10 +147,8 @@ func (f *follower) gather(ctx context.Context) (open []*ledger.Decision, err err
 	for _, d := range all {
 		if d.State != ledger.Reserved {
 			open = append(open, d)
-		} else if now.Sub(d.At) > abandonAfter {
-			if _, err := f.ledger.Abandon(ctx, d.ID, "the request was interrupted before it was relayed", common.Hash{}); err != nil {
-				return nil, err
-			}
+		} else if writable && now.Sub(d.At) > abandonAfter {
+			writable = abandon(d.ID, "the request was interrupted before it was relayed", common.Hash{})
 		}
 	}
 	return open, nil

@@ -38,15 +38,18 @@ const holdFor = 7 * time.Second
 
 // Receipt returns the receipt that tells what became of a decision, and which end that is, or nil
 // while that is open.
-// A revert is not shown while anyone could still run the permit: the agent would pay twice.
+// A failure is shown only once a confirmed block has the permit dead. Before that, its holder or a
+// reorg could still run it, and an agent that had tried again would pay twice.
 func (r *Relay) Receipt(ctx context.Context, d *ledger.Decision) (Object, ledger.State, error) {
 	for deadline := time.Now().Add(holdFor); ; {
 		shown, undecided, err := r.receipt(ctx, d)
 		if shown.succeeded() {
 			return shown, ledger.Executed, nil
 		}
-		if !undecided || err != nil {
-			return shown, d.Verdict.State, err
+		if shown != nil {
+			return shown, d.State, nil
+		} else if !undecided || err != nil {
+			return nil, "", err
 		}
 		for revision := d.Revision; d.Revision == revision; {
 			if time.Now().After(deadline) {
@@ -66,22 +69,22 @@ func (r *Relay) Receipt(ctx context.Context, d *ledger.Decision) (Object, ledger
 }
 
 func (r *Relay) receipt(ctx context.Context, d *ledger.Decision) (shown Object, undecided bool, err error) {
-	v := d.Verdict
-	if v.State.Dead() && v.TxHash == (common.Hash{}) {
+	dead := d.State.Dead()
+	if dead && d.Verdict.TxHash == (common.Hash{}) {
 		return emptyReceipt(d), false, nil
 	}
 	found, err := r.fetch(ctx, "eth_getTransactionReceipt", d)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, false, err
+	case dead && len(found) == 0:
+		return emptyReceipt(d), false, nil
+	case dead:
+		return found[0].set(failed), false, nil
 	}
 	for _, f := range found {
 		if f.succeeded() && !f.cancels {
 			return f.Object, false, nil
-		}
-	}
-	for _, f := range found {
-		if v.State.Dead() && f.hash == v.TxHash {
-			return f.set(failed), false, nil
 		}
 	}
 	return nil, len(found) > 0 && !d.State.Final(), nil
@@ -89,7 +92,7 @@ func (r *Relay) receipt(ctx context.Context, d *ledger.Decision) (shown Object, 
 
 var failed = map[string]any{"status": "0x0", "logs": []any{}, "logsBloom": types.Bloom{}}
 
-// emptyReceipt tells of a send that ended without any transaction being mined for it.
+// emptyReceipt tells of a send that ended without a transaction that the node can show.
 func emptyReceipt(d *ledger.Decision) Object {
 	var from common.Address
 	if len(d.Slots) > 0 {
@@ -129,7 +132,7 @@ func (r *Relay) Transaction(ctx context.Context, d *ledger.Decision, asked commo
 		"hash": asked, "from": d.Slots[0].From, "gasPrice": (*hexutil.Big)(tx.GasFeeCap()),
 		"blockHash": nil, "blockNumber": nil, "transactionIndex": nil,
 	})
-	if v := d.Verdict; v.State.Dead() && v.TxHash == (common.Hash{}) {
+	if v := d.Verdict; d.State.Dead() {
 		own.set(map[string]any{"blockHash": v.BlockHash, "blockNumber": hexutil.Uint64(v.Block), "transactionIndex": "0x0"})
 	}
 	return own, nil

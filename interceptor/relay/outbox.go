@@ -1,11 +1,11 @@
 package relay
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
+	"maps"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -15,53 +15,6 @@ import (
 	"github.com/fishnet-rpc/fishnet/internal/ledger"
 )
 
-// answer is what a node's reply to a broadcast tells us to do. It never decides an outcome: only
-// blocks do, since a node may refuse a transaction that it, or another, has already passed on.
-type answer int
-
-const (
-	taken    answer = iota // or under way, or past: wait
-	lost                   // no reply, or not now: send it again
-	tooCheap               // raise the fees without waiting
-	invalid                // no node will take it: cancel it
-)
-
-// Wordings from go-ethereum's core/error.go, core/txpool and internal/ethapi, and from anvil.
-// The first match counts.
-var wordings = []struct {
-	text string
-	answer
-}{
-	{"already known", taken},
-	{"already imported", taken},
-	{"nonce too low", taken},
-	{"replacement transaction underpriced", taken}, // something else has the nonce; the next bump outbids it
-	{"underpriced", tooCheap},
-	{"gas price below minimum", tooCheap},
-	{"less than block base fee", tooCheap},
-	{"intrinsic gas too", invalid},
-	{"insufficient gas for floor", invalid},
-	{"exceeds block gas limit", invalid},
-	{"gas limit too high", invalid},
-	{"oversized data", invalid},
-	{"exceeds the configured cap", invalid},
-}
-
-func classify(err error) answer {
-	if err == nil {
-		return taken
-	}
-	if errors.As(err, new(rpc.Error)) {
-		text := strings.ToLower(err.Error())
-		for _, wording := range wordings {
-			if strings.Contains(text, wording.text) {
-				return wording.answer
-			}
-		}
-	}
-	return lost
-}
-
 // dispatch is the last broadcast of one transaction by this process.
 type dispatch struct {
 	at time.Time
@@ -69,12 +22,18 @@ type dispatch struct {
 	problem error
 }
 
-// outbox broadcasts one batch at a time, in the order of posting. Pools keep few transactions with a
+// parcel is a transaction that waits for its broadcast, or for the answer to it.
+type parcel struct {
+	ledger.Attempt
+	nonce    uint64
+	answered chan struct{}
+}
+
+// outbox broadcasts one batch at a time, lowest nonces first. Pools keep few transactions with a
 // gap before them, and Arbitrum's sequencer almost none.
 type outbox struct {
 	mu      sync.Mutex
-	waiting []ledger.Attempt
-	round   chan struct{} // closed when the broadcast under way, or else the next, has ended
+	parcels map[common.Hash]*parcel
 	sent    map[common.Hash]dispatch
 	posted  chan struct{}
 }
@@ -85,27 +44,44 @@ const (
 )
 
 func (o *outbox) init() {
-	o.round, o.sent, o.posted = make(chan struct{}), map[common.Hash]dispatch{}, make(chan struct{}, 1)
+	o.parcels, o.sent, o.posted = map[common.Hash]*parcel{}, map[common.Hash]dispatch{}, make(chan struct{}, 1)
 }
 
-// post queues stored transactions. The channel closes after one round trip at most.
-func (o *outbox) post(attempts []ledger.Attempt) <-chan struct{} {
+// post queues each slot's latest transaction. Its channel closes once a node has answered, or failed to.
+func (o *outbox) post(slots []ledger.Slot) []<-chan struct{} {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for _, attempt := range attempts {
-		if !slices.ContainsFunc(o.waiting, func(a ledger.Attempt) bool { return a.Hash == attempt.Hash }) {
-			o.waiting = append(o.waiting, attempt)
-			o.sent[attempt.Hash] = dispatch{at: time.Now()}
+	answered := make([]<-chan struct{}, len(slots))
+	for i, slot := range slots {
+		attempt := slot.Latest()
+		if o.parcels[attempt.Hash] == nil {
+			o.parcels[attempt.Hash] = &parcel{attempt, slot.Nonce, make(chan struct{})}
 		}
+		answered[i] = o.parcels[attempt.Hash].answered
 	}
-	o.signal()
-	return o.round
-}
-
-func (o *outbox) signal() {
 	select {
 	case o.posted <- struct{}{}:
 	default:
+	}
+	return answered
+}
+
+func (o *outbox) next() []*parcel {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	all := slices.SortedFunc(maps.Values(o.parcels), func(a, b *parcel) int {
+		return cmp.Or(cmp.Compare(a.nonce, b.nonce), a.At.Compare(b.At))
+	})
+	return all[:min(len(all), maxBroadcast)]
+}
+
+func (o *outbox) note(parcels []*parcel, problems []error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for i, p := range parcels {
+		o.sent[p.Hash] = dispatch{time.Now(), classify(problems[i]), problems[i]}
+		delete(o.parcels, p.Hash)
+		close(p.answered)
 	}
 }
 
@@ -119,48 +95,28 @@ func (o *outbox) last(hash common.Hash) dispatch {
 func (o *outbox) forget(age time.Duration) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for hash, d := range o.sent {
-		if time.Since(d.at) > age {
-			delete(o.sent, hash)
-		}
-	}
+	maps.DeleteFunc(o.sent, func(_ common.Hash, d dispatch) bool { return time.Since(d.at) > age })
 }
 
 func (r *Relay) emptyOutbox(ctx context.Context) {
-	o := &r.outbox
-	for {
-		select {
-		case <-o.posted:
-		case <-ctx.Done():
-			return
-		}
-		o.mu.Lock()
-		attempts := slices.Clone(o.waiting[:min(len(o.waiting), maxBroadcast)])
-		if o.waiting = slices.Delete(o.waiting, 0, len(attempts)); len(o.waiting) > 0 {
-			o.signal()
-		}
-		o.mu.Unlock()
-		if len(attempts) == 0 {
+	for ctx.Err() == nil {
+		if parcels := r.outbox.next(); len(parcels) > 0 {
+			r.outbox.note(parcels, r.broadcast(ctx, parcels))
 			continue
 		}
-
-		problems := r.broadcast(ctx, attempts)
-		o.mu.Lock()
-		for i, attempt := range attempts {
-			o.sent[attempt.Hash] = dispatch{time.Now(), classify(problems[i]), problems[i]}
+		select {
+		case <-r.outbox.posted:
+		case <-ctx.Done():
 		}
-		close(o.round)
-		o.round = make(chan struct{})
-		o.mu.Unlock()
 	}
 }
 
-func (r *Relay) broadcast(ctx context.Context, attempts []ledger.Attempt) []error {
+func (r *Relay) broadcast(ctx context.Context, parcels []*parcel) []error {
 	ctx, cancel := context.WithTimeout(ctx, broadcastTimeout)
 	defer cancel()
-	calls := make([]rpc.BatchElem, len(attempts))
-	for i, attempt := range attempts {
-		calls[i] = element(new(json.RawMessage), "eth_sendRawTransaction", attempt.Raw)
+	calls := make([]rpc.BatchElem, len(parcels))
+	for i, p := range parcels {
+		calls[i] = element(new(json.RawMessage), "eth_sendRawTransaction", p.Raw)
 	}
 	err := r.node.BatchCallContext(ctx, calls)
 	problems := make([]error, len(calls))
@@ -169,7 +125,7 @@ func (r *Relay) broadcast(ctx context.Context, attempts []ledger.Attempt) []erro
 			problems[i] = err
 		}
 		if problems[i] != nil {
-			r.log.Debug("broadcast not accepted", "tx", attempts[i].Hash, "err", problems[i])
+			r.log.Debug("broadcast not accepted", "tx", parcels[i].Hash, "nonce", parcels[i].nonce, "err", problems[i])
 		}
 	}
 	return problems

@@ -66,7 +66,7 @@ func (c *Conditions) Plan(work Work) (Plan, error) {
 	}
 	// By the time it is mined, each call may have one more account or slot to create, and a pool that
 	// is first used in that block also writes its oracle.
-	spare := inner/4 + uint64(work.Calls)*c.slotGas*6/5
+	spare := inner/4 + uint64(work.Calls)*c.slotGas*2 // under EIP-8037 an account costs 120/64 of a slot
 	p := c.plan(min(need+spare, ceiling), size)
 	if base := c.head.BaseFee.ToInt(); p.cap.Cmp(base) < 0 {
 		return Plan{}, fmt.Errorf("%w: the base fee is %s gwei", ErrFeesHigh, decimal.NewFromBigInt(base, -9))
@@ -100,13 +100,13 @@ func (s *Settings) limitFee(fee *big.Int, cancels bool) *big.Int {
 	return lesser(fee, room.Div(room, big.NewInt(9)))
 }
 
-// outbid raises p's fees so that nodes take it in place of old, which needs 10 % more of both.
+// outbid raises t's fees so that nodes take it in place of old, which needs 10 % more of both.
 // It reports false when the ceiling leaves no room.
-func (c *Conditions) outbid(p Plan, old *types.Transaction, cancels bool) (Plan, bool) {
+func (c *Conditions) outbid(t draft, old *types.Transaction) (draft, bool) {
 	leastCap, leastTip := raised(old.GasFeeCap()), raised(old.GasTipCap())
-	p.cap = c.settings.limitFee(greater(c.marketFee(), leastCap), cancels)
-	p.tip = lesser(greater(c.tip, leastTip), p.cap)
-	return p, p.cap.Cmp(leastCap) >= 0
+	t.cap = c.settings.limitFee(greater(c.marketFee(), leastCap), t.cancels)
+	t.tip = lesser(greater(c.tip, leastTip), t.cap)
+	return t, t.cap.Cmp(leastCap) >= 0
 }
 
 // overpays reports whether fees are plainly not what holds tx up, as when the chain has stalled.

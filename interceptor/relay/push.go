@@ -7,13 +7,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ethereum/go-ethereum/common/hexutil"
+
 	"github.com/fishnet-rpc/fishnet/internal/ledger"
 )
 
 const (
-	maxSlots    = 6   // of one decision; after that its permit is left to expire
-	maxResent   = 256 // in one round, lowest nonces first
-	maxGap      = 16
+	maxSlots    = 6 // of one decision; after that its permit is left to expire
 	signTimeout = 5 * time.Second
 )
 
@@ -47,22 +47,22 @@ func (c *Conditions) honoursPermits() bool {
 	return !c.Paused && c.Signer == c.settings.Signer
 }
 
-// expiring reports whether d's permit is too close to its end to count on.
-func (c *Conditions) expiring(d *ledger.Decision) bool {
+// expiring reports whether d's permit is too close to its end to count on. It goes by the chain's
+// time and by the ledger's, which all instances share, and never by this machine's clock.
+func (f *follower) expiring(c *Conditions, d *ledger.Decision) bool {
 	margin := min(c.settings.PermitLifetime/5, 30*time.Second)
-	now := max(c.Time.Add(margin).Unix(), time.Now().Add(margin).Unix())
-	return uint64(now) > d.Grant.Expiry
+	return uint64(c.Time.Add(margin).Unix()) > d.Grant.Expiry || f.now.Sub(d.At) > c.settings.PermitLifetime-margin
 }
 
 // replace outbids a waiting slot's transaction, with the same one or with a cancellation.
 func (f *follower) replace(ctx context.Context, c *Conditions, stored *ledger.Decision, i int) (*ledger.Decision, error) {
-	latest := stored.Slots[i].Latest()
-	if stored.Slots[i].From != c.settings.Key.Address() {
+	slot, latest := stored.Slots[i], stored.Slots[i].Latest()
+	if slot.From != c.settings.Key.Address() {
 		return nil, nil
 	}
-	said, age := f.outbox.last(latest.Hash).answer, f.now.Sub(latest.At)
-	cancel := !latest.Cancels && (said == invalid || c.expiring(stored))
-	if !cancel && age < c.settings.BumpAfter && (said != tooCheap || age < c.settings.Poll) {
+	said := f.outbox.last(latest.Hash).answer
+	cancel := !latest.Cancels && (said == invalid || f.expiring(c, stored))
+	if !cancel && !f.overdue(ctx, c, slot, said) {
 		return nil, nil
 	}
 	old, err := decodeAttempt(latest)
@@ -71,33 +71,60 @@ func (f *follower) replace(ctx context.Context, c *Conditions, stored *ledger.De
 	}
 
 	d := stored.Clone()
-	next := c.redraft(old, latest.Cancels)
-	if cancel {
-		next = c.filler()
-	} else if c.overpays(old) {
+	next, room := c.outbid(c.redraft(old, latest.Cancels), old)
+	switch {
+	case cancel, latest.Cancels && (said == invalid || !c.affords(next)):
+		next, room = c.outbid(c.filler(), old)
+		// What no node took need not be outbid.
+		room = room || said == invalid && next.gas != old.Gas()
+	case c.overpays(old):
 		return nil, nil
 	}
-	var room bool
-	if next.Plan, room = c.outbid(next.Plan, old, next.cancels); !room {
+	if !room {
 		return nil, nil
 	}
 	// The better cancellation also kills the permit. Without it, the permit is left to expire.
 	if cancel && c.honoursPermits() && d.Verdict == (ledger.Verdict{}) {
 		if burn, err := c.burn(ctx, d); err == nil {
-			burn.tip, burn.cap = next.tip, next.cap
-			next = burn
+			if burn.tip, burn.cap = next.tip, next.cap; c.affords(burn) {
+				next = burn
+			}
 		}
 	}
-	if next.MaxWei().Cmp(c.Balance) > 0 {
+	if !c.affords(next) {
 		return nil, fmt.Errorf("cannot replace transaction %s: %w", latest.Hash, ledger.ErrRelayerPoor)
 	}
-	attempt, err := c.settings.sign(ctx, next, d.Slots[i].Nonce, f.now)
+	// A burn that was not approved in time must not take the plain cancellation down with it.
+	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), signTimeout)
+	defer stop()
+	attempt, err := c.settings.sign(ctx, next, slot.Nonce, f.now)
 	if err != nil {
 		return nil, err
 	}
 	addAttempt(&d.Slots[i], attempt, next.Plan)
 	totalGas(d)
 	return d, f.ledger.Revise(ctx, d)
+}
+
+func (c *Conditions) affords(t draft) bool {
+	return t.MaxWei().Cmp(c.Balance) <= 0
+}
+
+// overdue reports whether more waiting is unlikely to get a slot's latest transaction mined.
+func (f *follower) overdue(ctx context.Context, c *Conditions, slot ledger.Slot, said answer) bool {
+	switch age := f.now.Sub(slot.Latest().At); {
+	case age >= c.settings.BumpAfter:
+		return true
+	case said == tooCheap:
+		return age >= c.settings.Poll
+	case said != known || age < c.settings.patience() || slot.Nonce != c.mined:
+		return false
+	}
+	// anvil strands a transaction that arrives while the one before it is being mined: it keeps it,
+	// but no longer counts it as pending. Only a replacement frees the nonce.
+	var pending hexutil.Uint64
+	err := f.node.CallContext(ctx, &pending, "eth_getTransactionCount", slot.From, "pending")
+	return err == nil && uint64(pending) == slot.Nonce
 }
 
 // reopen takes a new slot for a permit that is still alive when all its slots have passed. If ours was
@@ -115,7 +142,7 @@ func (f *follower) reopen(ctx context.Context, c *Conditions, s *sight, stored *
 	}
 
 	o := &order{ctx: ctx, decision: stored.Clone()}
-	if r != nil || last.Latest().Cancels || c.expiring(stored) {
+	if r != nil || last.Latest().Cancels || f.expiring(c, stored) {
 		burn, err := c.burn(ctx, o.decision)
 		if err != nil {
 			return nil, err
@@ -132,54 +159,4 @@ func (f *follower) reopen(ctx context.Context, c *Conditions, s *sight, stored *
 		return nil, err
 	}
 	return o.stored, nil
-}
-
-// resend broadcasts again what a node has not confirmed taking, or may have dropped since.
-func (f *follower) resend(c *Conditions, waiting []ledger.Slot) {
-	var due []ledger.Attempt
-	for _, slot := range waiting[:min(len(waiting), maxResent)] {
-		if last := f.outbox.last(slot.Latest().Hash); last.answer == lost || time.Since(last.at) > c.settings.patience() {
-			due = append(due, slot.Latest())
-		}
-	}
-	if len(due) > 0 {
-		f.outbox.post(due)
-	}
-}
-
-// fillGap uses up nonces below ours that nobody holds, as when a reorg drops someone else's
-// transaction from the relayer's key. Such a filler moves nothing, and belongs to no decision.
-func (f *follower) fillGap(ctx context.Context, c *Conditions, s *sight, waiting []ledger.Slot) error {
-	from := c.settings.Key.Address()
-	i := slices.IndexFunc(waiting, func(slot ledger.Slot) bool { return slot.From == from })
-	if i < 0 || f.now.Sub(waiting[i].Attempts[0].At) < c.settings.BumpAfter || time.Since(f.filled) < c.settings.BumpAfter {
-		return nil
-	}
-	mined := s.counts[atHead][from]
-	if gap := waiting[i].Nonce - mined; gap == 0 || gap > maxGap {
-		return nil
-	}
-	f.filled = time.Now()
-	var fillers []ledger.Attempt
-	for nonce := mined; nonce < waiting[i].Nonce; nonce++ {
-		filler, err := c.settings.sign(ctx, c.filler(), nonce, f.now)
-		if err != nil {
-			return err
-		}
-		fillers = append(fillers, filler)
-	}
-	f.outbox.post(fillers)
-	return nil
-}
-
-func (f *follower) alertIfStuck(c *Conditions, d *ledger.Decision, slot ledger.Slot) {
-	waited := f.now.Sub(slot.Attempts[0].At)
-	if waited < 3*c.settings.BumpAfter || slot.Nonce != f.sight.counts[atHead][slot.From] && waited < c.settings.PermitLifetime {
-		return
-	}
-	message := fmt.Sprintf("Transaction %s on chain %d has waited %s.", d.TxHash, d.ChainID, waited.Round(time.Second))
-	if problem := f.outbox.last(slot.Latest().Hash).problem; problem != nil {
-		message += fmt.Sprintf(" The node said: %.200s.", problem)
-	}
-	f.alert("transaction_stuck", fmt.Sprint(d.ChainID), message+" Check the node, the relayer's ETH, max_fee_gwei and daily_gas_cap_usd.")
 }

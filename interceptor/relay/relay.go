@@ -3,8 +3,8 @@
 // Guaranteed:
 //   - A transaction is on disk before it is broadcast, and its nonce is taken in the same commit.
 //   - Submit returns either a hash, which then reaches one outcome, or an error, and then nothing executes.
-//   - A send reads as failed only when its permit can no longer run, whoever holds the signature.
-//   - Spend comes back only when a confirmed block shows that.
+//   - A send reads as failed, and its spend comes back, only when a confirmed block shows that its
+//     permit can no longer run, whoever holds the signature.
 //
 // Not guaranteed: that a send is mined before its permit expires, that sends keep their order when
 // someone else uses the relayer's key, or anything after a reorg deeper than Confirmations.

@@ -42,40 +42,53 @@ const (
 type sight struct {
 	blocks   [2]header
 	counts   [2]map[common.Address]uint64
-	used     [2]map[uint64]bool       // by decision
-	receipts map[common.Hash]*receipt // nil: the node said that it has none
-	runs     map[uint64]*run          // by decision
+	used     [2]map[uint64]bool             // by decision
+	receipts map[common.Hash]*receipt       // nil: the node said that it has none
+	runs     map[uint64]*run                // by decision
+	hashes   map[hexutil.Uint64]common.Hash // of confirmed blocks on the head's own chain
 }
 
-// look brings the sight up to date for the open decisions.
-func (f *follower) look(ctx context.Context, c *Conditions, open []*ledger.Decision) (*sight, error) {
+// look brings the sight up to date for the open decisions that are due, and returns those.
+func (f *follower) look(ctx context.Context, c *Conditions, open []*ledger.Decision) (due []*ledger.Decision, err error) {
 	if f.sight == nil || f.sight.blocks[atHead].Hash != c.head.Hash {
-		s := &sight{
-			blocks: [2]header{c.head, c.head}, counts: [2]map[common.Address]uint64{{}, {}}, used: [2]map[uint64]bool{{}, {}},
-			receipts: map[common.Hash]*receipt{}, runs: map[uint64]*run{},
-		}
-		if behind := min(max(c.settings.Confirmations, 1)-1, c.Block); behind > 0 {
-			var confirmed *header
-			if err := f.node.CallContext(ctx, &confirmed, "eth_getBlockByNumber", hexutil.Uint64(c.Block-behind), false); err != nil {
-				return nil, err
-			} else if confirmed == nil {
-				return nil, fmt.Errorf("the node does not have block %d", c.Block-behind)
-			}
-			s.blocks[atConfirmed] = *confirmed
-		}
-		f.sight = s
-	}
-	s := f.sight
-	for _, step := range []func(*questions, *ledger.Decision){s.askCounts, s.askReceipts, f.askUsed} {
-		var q questions
-		for _, d := range open {
-			step(&q, d)
-		}
-		if err := q.ask(ctx, f.node); err != nil {
+		if f.sight, err = f.newSight(ctx, c); err != nil {
 			return nil, err
 		}
 	}
-	f.findRuns(ctx, open)
+	s := f.sight
+	if err := f.ask(ctx, open, s.askCounts); err != nil {
+		return nil, err
+	}
+	due = f.choose(open)
+	if err := f.ask(ctx, due, s.askReceipts); err != nil {
+		return nil, err
+	}
+	f.dropOrphans(ctx)
+	for _, at := range []depth{atHead, atConfirmed} {
+		if err := f.ask(ctx, due, func(q *questions, d *ledger.Decision) { f.askUsed(q, d, at) }); err != nil {
+			return nil, err
+		}
+	}
+	f.findRuns(ctx, due)
+	f.dropOrphans(ctx)
+	return due, nil
+}
+
+func (f *follower) newSight(ctx context.Context, c *Conditions) (*sight, error) {
+	s := &sight{
+		blocks: [2]header{c.head, c.head}, counts: [2]map[common.Address]uint64{{}, {}}, used: [2]map[uint64]bool{{}, {}},
+		receipts: map[common.Hash]*receipt{}, runs: map[uint64]*run{},
+	}
+	if behind := min(max(c.settings.Confirmations, 1)-1, c.Block); behind > 0 {
+		blocks, err := f.ancestors(ctx, c.head, hexutil.Uint64(c.Block-behind))
+		if err != nil {
+			return nil, err
+		}
+		s.blocks[atConfirmed] = blocks[0]
+	} else {
+		s.counts[atConfirmed], s.used[atConfirmed] = s.counts[atHead], s.used[atHead]
+	}
+	s.hashes = map[hexutil.Uint64]common.Hash{s.blocks[atConfirmed].Number: s.blocks[atConfirmed].Hash}
 	return s, nil
 }
 
@@ -91,23 +104,36 @@ func (q *questions) add(key any, call rpc.BatchElem, answered func()) {
 		q.asked = map[any]bool{}
 	}
 	if !q.asked[key] {
-		q.asked[key] = true
+		q.asked[key], call.Error = true, rpc.ErrMissingBatchResponse
 		q.calls, q.answered = append(q.calls, call), append(q.answered, answered)
 	}
 }
 
-// ask fails only if nothing was answered: one bad answer must not hold up the other decisions.
-func (q *questions) ask(ctx context.Context, node Node) error {
+// ask fails only if nothing was answered: a bad answer, or a part of the batch that a provider
+// throttled, must not hold up the other decisions.
+func (f *follower) ask(ctx context.Context, about []*ledger.Decision, pose func(*questions, *ledger.Decision)) error {
+	var q questions
+	for _, d := range about {
+		pose(&q, d)
+	}
 	if len(q.calls) == 0 {
 		return nil
 	}
-	if err := node.BatchCallContext(ctx, q.calls); err != nil {
-		return err
-	}
+	err := f.node.BatchCallContext(ctx, q.calls)
+	var problem error
+	answers := 0
 	for i, call := range q.calls {
 		if call.Error == nil {
 			q.answered[i]()
+			answers++
+		} else {
+			problem = fmt.Errorf("%s: %w", call.Method, call.Error)
 		}
+	}
+	if answers == 0 && err != nil {
+		return err
+	} else if answers == 0 {
+		f.complain("the node does not answer about pending transactions", problem)
 	}
 	return nil
 }
@@ -117,7 +143,7 @@ func (s *sight) askCounts(q *questions, d *ledger.Decision) {
 		for at, block := range s.blocks {
 			if _, known := s.counts[at][slot.From]; !known {
 				var count hexutil.Uint64
-				q.add([2]any{at, slot.From}, element(&count, "eth_getTransactionCount", slot.From, block.pin()),
+				q.add([2]any{block.Hash, slot.From}, element(&count, "eth_getTransactionCount", slot.From, block.pin()),
 					func() { s.counts[at][slot.From] = uint64(count) })
 			}
 		}
@@ -167,7 +193,7 @@ func (s *sight) disowned(slot ledger.Slot) bool {
 }
 
 // askUsed asks about the permit itself, unless our own transaction has run it or is about to.
-func (f *follower) askUsed(q *questions, d *ledger.Decision) {
+func (f *follower) askUsed(q *questions, d *ledger.Decision, at depth) {
 	s := f.sight
 	if r, _ := s.ownSuccess(d); r != nil || d.State.Final() {
 		return
@@ -175,16 +201,14 @@ func (f *follower) askUsed(q *questions, d *ledger.Decision) {
 	if d.State == ledger.Pending && !s.passed(d.Slots[0], atHead) && f.now.Sub(d.At) < f.settings.Load().patience() {
 		return
 	}
-	probe := d.Grant.Used
-	for at, block := range s.blocks {
-		if _, known := s.used[at][d.ID]; known || uint64(block.Number) < d.Grant.FromBlock {
-			continue
-		}
-		var result hexutil.Bytes
-		q.add([2]any{at, d.ID}, element(&result, "eth_call", view(probe.To, probe.Data), block.pin()), func() {
-			if len(result) == common.HashLength {
-				s.used[at][d.ID] = new(big.Int).SetBytes(result).Bit(int(probe.Bit)) == 1
-			}
-		})
+	probe, block := d.Grant.Used, s.blocks[at]
+	if _, known := s.used[at][d.ID]; known || uint64(block.Number) < d.Grant.FromBlock || at == atConfirmed && s.alive(d) {
+		return
 	}
+	var result hexutil.Bytes
+	q.add(d.ID, element(&result, "eth_call", view(probe.To, probe.Data), block.pin()), func() {
+		if len(result) == common.HashLength {
+			s.used[at][d.ID] = new(big.Int).SetBytes(result).Bit(int(probe.Bit)) == 1
+		}
+	})
 }

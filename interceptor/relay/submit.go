@@ -16,7 +16,8 @@ import (
 var errStopped = errors.New("the relay is shutting down")
 
 const (
-	storeTimeout  = 4 * time.Second
+	storeTimeout  = 8 * time.Second
+	storeGrace    = 500 * time.Millisecond // past an order's deadline, for a commit to begin
 	settleTimeout = time.Second
 	maxBatchSize  = 128
 	maxBatchBytes = 128 << 10
@@ -32,6 +33,7 @@ func (r *Relay) Submit(ctx context.Context, d *ledger.Decision, plan Plan, permi
 		// A node has a transaction in its pool when it answers, and clients count on that.
 		select {
 		case <-o.broadcast:
+		case <-time.After(broadcastTimeout):
 		case <-ctx.Done():
 		}
 	case errors.Is(err, kv.ErrUncertain):
@@ -58,7 +60,7 @@ func (r *Relay) settleDoubt(ctx context.Context, d *ledger.Decision, cause error
 
 // order asks for a new slot for a decision.
 type order struct {
-	ctx      context.Context
+	ctx      context.Context // has a deadline
 	decision *ledger.Decision
 	draft
 
@@ -109,14 +111,27 @@ func (r *Relay) assignNonces(ctx context.Context) {
 func (r *Relay) assign(ctx context.Context, batch []*order) []*order {
 	s := r.settings.Load()
 	var mined uint64
+	deadline := time.Now().Add(storeTimeout)
 	for _, o := range batch {
 		mined = max(mined, o.mined)
+		if own, ok := o.ctx.Deadline(); ok && own.Add(storeGrace).Before(deadline) {
+			deadline = own.Add(storeGrace)
+		}
 	}
-	reading, cancel := context.WithTimeout(ctx, storeTimeout)
+	// A send must not be stored once its caller has given up, and the others must not fail with it.
+	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
-	next, now, err := r.ledger.NextNonce(reading, s.ChainID, s.Key.Address(), mined)
+	fail := func(err error) []*order {
+		return finish(batch, func(i int) error {
+			if errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, kv.ErrUncertain) {
+				return batch[i].ctx.Err()
+			}
+			return err
+		})
+	}
+	next, now, err := r.ledger.NextNonce(ctx, s.ChainID, s.Key.Address(), mined)
 	if err != nil {
-		return finish(batch, func(int) error { return err })
+		return fail(err)
 	}
 
 	failures := make([]error, len(batch))
@@ -133,10 +148,8 @@ func (r *Relay) assign(ctx context.Context, batch []*order) []*order {
 	for i, o := range batch {
 		decisions[i] = o.stored
 	}
-	writing, cancel := context.WithTimeout(ctx, storeTimeout)
-	defer cancel()
 	var refused *ledger.RefusedError
-	switch err := r.ledger.Revise(writing, decisions...); {
+	switch err := r.ledger.Revise(ctx, decisions...); {
 	case errors.Is(err, ledger.ErrNonceTaken):
 		return batch
 	case errors.As(err, &refused):
@@ -147,17 +160,16 @@ func (r *Relay) assign(ctx context.Context, batch []*order) []*order {
 			return nil
 		})
 	case err != nil:
-		return finish(batch, func(int) error { return err })
+		return fail(err)
 	}
 
-	attempts := make([]ledger.Attempt, len(batch))
+	slots := make([]ledger.Slot, len(batch))
 	for i, d := range decisions {
-		attempts[i] = d.Slots[len(d.Slots)-1].Latest()
+		slots[i] = d.Slots[len(d.Slots)-1]
 	}
-	broadcast := r.outbox.post(attempts)
-	for _, o := range batch {
-		o.broadcast = broadcast
-		o.done <- nil
+	for i, answered := range r.outbox.post(slots) {
+		batch[i].broadcast = answered
+		batch[i].done <- nil
 	}
 	return nil
 }

@@ -76,7 +76,7 @@ func (r *reading) recall(keys []Key) (*Decision, error) {
 		switch d, err := r.decision(bound.Decision); {
 		case err != nil:
 			return nil, err
-		case d.State == Abandoned:
+		case d.State == Abandoned && d.TxHash == (common.Hash{}): // with a hash, the caller had a result
 		case key.Request != (common.Hash{}) && key.Request != bound.Request:
 			return nil, &KeyReusedError{key.Name}
 		default:

@@ -157,7 +157,7 @@ func replayKey(d *Decision) string {
 func (w writing) reviseGas(old, d *Decision) error {
 	rise := d.Gas.USD().Sub(old.Gas.USD())
 	// What the chain has already taken is booked whatever the cap says.
-	if rise.IsPositive() && len(hashes(d)) > len(hashes(old)) {
+	if rise.IsPositive() && len(hashes(d)) > len(hashes(old)) && !onlyCancels(old, d) {
 		for _, limit := range d.Gas.Caps {
 			used, err := w.usage(limit.Scope, limit.Rolling)
 			if err != nil {
@@ -169,6 +169,14 @@ func (w writing) reviseGas(old, d *Decision) error {
 		}
 	}
 	return w.chargeGas(d)
+}
+
+// onlyCancels reports whether all that d adds are cancellations, for nonces that it already holds. No
+// cap stands in their way, since every agent's sends wait behind those nonces.
+func onlyCancels(old, d *Decision) bool {
+	return slices.EqualFunc(old.Slots, d.Slots, func(before, after Slot) bool {
+		return len(before.Attempts) == len(after.Attempts) || after.Latest().Cancels
+	})
 }
 
 func (w writing) indexHashes(old, d *Decision) error {
