@@ -39,8 +39,10 @@ func Dev(t testing.TB, binary string, args ...string) *Playground {
 	require.NoError(t, cmd.Start())
 	p := &Playground{Stop: sync.OnceFunc(func() {
 		_ = cmd.Process.Signal(syscall.SIGTERM)
-		if err := cmd.Wait(); err != nil || t.Failed() {
+		if err := cmd.Wait(); err != nil {
 			t.Errorf("dev ended with %v:\n%s", err, log)
+		} else if t.Failed() {
+			t.Logf("dev's log:\n%s", log)
 		}
 	})}
 	t.Cleanup(p.Stop)
