@@ -75,8 +75,18 @@ type HeldError struct {
 
 func (*HeldError) Error() string { return "the operator must approve this request" }
 
+// holdID names what the operator is asked about. For a signature that is its contract, payees and
+// amounts, and not its digest: a client that asks again picks a new nonce and deadline.
 func holdID(i Intent) string {
-	asked, _ := json.Marshal([]any{i.Agent, i.Route, i.ChainID, i.Wallet, i.Calls}) // plain values cannot fail
+	var terms any = i.Calls
+	if i.Route == RouteTypedData && len(i.Calls) == 1 {
+		signed := []any{i.Calls[0].To, i.Action, i.Details}
+		for _, asset := range i.Assets {
+			signed = append(signed, asset.Token, asset.Raw)
+		}
+		terms = signed
+	}
+	asked, _ := json.Marshal([]any{i.Agent, i.Route, i.ChainID, i.Wallet, terms}) // plain values cannot fail
 	sum := sha256.Sum256(asked)
 	return hex.EncodeToString(sum[:])
 }

@@ -93,3 +93,13 @@ func TestExpiredKeysAreSweptAndLiveOnesKept(t *testing.T) {
 		require.Equal(t, []int{1, 0}, []int{r.count("key/"), r.count("expiry/")})
 	})
 }
+
+func TestAKeyStaysBoundOnceItsCallerHasAHash(t *testing.T) {
+	each(t, func(t *testing.T, r *rig) {
+		c := keyed(r.claim("a", "1"), "k", 0)
+		must(r.Abandon(ctx, r.reserve(c).ID, "the store failed", common.Hash{1}))
+		again := must(r.Reserve(ctx, c))
+		require.True(t, again.Repeat)
+		require.Equal(t, common.Hash{1}, again.TxHash)
+	})
+}

@@ -152,3 +152,19 @@ func TestRandomNoncesSpreadOverWhatJavaScriptReads(t *testing.T) {
 		require.EqualValues(t, noon.UnixMicro(), r.spend("1").Grant.Nonce, "they do not move the sequence")
 	})
 }
+
+func TestTheGasCapNeverKeepsAHeldNonceFromBeingCancelled(t *testing.T) {
+	each(t, func(t *testing.T, r *rig) {
+		r.limits.DailyGasCapUSD = usd("1")
+		d := r.relay(r.reserve(r.gasClaim("a", "1")), 0)
+		cancel := func(nonce uint64) error {
+			next := signed(d, nonce)
+			attempts := next.Slots[nonce].Attempts
+			attempts[len(attempts)-1].Cancels, next.Gas.Wei = true, wei("2")
+			return r.Revise(ctx, next)
+		}
+		require.ErrorIs(t, cancel(1), ledger.ErrGasCap, "a new nonce holds nobody up")
+		require.NoError(t, cancel(0))
+		require.Equal(t, "2", r.gas())
+	})
+}
