@@ -23,7 +23,7 @@ const (
 )
 
 var words = template.FuncMap{
-	"plain": plain, "brief": brief, "symbol": symbol, "short": short, "sentence": sentence, "chain": chainName,
+	"plain": plain, "brief": brief, "prose": prose, "symbol": symbol, "short": short, "sentence": sentence, "chain": chainName,
 	"dollars": dollars, "price": unitPrice, "amount": amount, "quantity": quantity,
 	"span": span, "ago": ago, "confidence": confidence,
 	"label": func(text, tone string) label { return label{text, tone} },
@@ -80,8 +80,11 @@ func brief(text string) string {
 }
 
 // sentence turns "price_feed_stale" into "Price feed stale".
-func sentence(name any) string {
-	runes := []rune(strings.ReplaceAll(fmt.Sprint(name), "_", " "))
+func sentence(name any) string { return prose(strings.ReplaceAll(fmt.Sprint(name), "_", " ")) }
+
+// prose is plain with a capital.
+func prose(text string) string {
+	runes := []rune(plain(text))
 	if len(runes) > 0 {
 		runes[0] = unicode.ToUpper(runes[0])
 	}

@@ -116,14 +116,19 @@ func (s demoStep) run(ctx context.Context, url string, chainID uint64) error {
 	return err
 }
 
+var errFailed = errors.New("it failed on chain")
+
 // send returns a function that says whether the step has been mined.
 func (s demoStep) send(ctx context.Context, agent *rpc.Client, chainID uint64) (mined func() (bool, error), err error) {
 	if len(s.calls) == 1 {
 		var hash common.Hash
 		err = agent.CallContext(ctx, &hash, "eth_sendTransaction", s.calls[0])
 		return func() (bool, error) {
-			var receipt *struct{}
+			var receipt *struct{ Status hexutil.Uint64 }
 			err := agent.CallContext(ctx, &receipt, "eth_getTransactionReceipt", hash)
+			if receipt != nil && receipt.Status == 0 {
+				err = errFailed
+			}
 			return receipt != nil, err
 		}, err
 	}
@@ -134,6 +139,9 @@ func (s demoStep) send(ctx context.Context, agent *rpc.Client, chainID uint64) (
 	return func() (bool, error) {
 		var progress struct{ Status int }
 		err := agent.CallContext(ctx, &progress, "wallet_getCallsStatus", batch.ID)
-		return progress.Status >= 200, err
+		if progress.Status > 200 {
+			err = errFailed
+		}
+		return progress.Status == 200, err
 	}, err
 }
