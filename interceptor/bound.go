@@ -22,6 +22,10 @@ func (a *action) wrap(result simulate.Result, gas uint64) (err error) {
 		for _, token := range result.Touched {
 			bounds = append(bounds, contracts.FishnetWalletBound{Token: token, MaxLoss: sumOf(a.cost.Outflows, token)})
 		}
+		// An ERC-721's balanceOf is a count, so no more of a collection leave than were judged.
+		for _, collection := range result.Collections {
+			bounds = append(bounds, contracts.FishnetWalletBound{Token: collection.Token, MaxLoss: collection.Raw})
+		}
 	}
 	a.call = a.calls[0]
 	if len(a.calls) > 1 || len(bounds) > 0 {

@@ -65,6 +65,7 @@ type Settings struct {
 type Interceptor struct {
 	parts   Parts
 	answers *lru.Cache[decode.Question, answer]
+	walking chan struct{} // one element for each request that is being worked on
 }
 
 var wallet = contracts.NewFishnetWallet()
@@ -72,7 +73,7 @@ var wallet = contracts.NewFishnetWallet()
 // New returns an Interceptor. It does no I/O.
 func New(parts Parts) *Interceptor {
 	answers, _ := lru.New[decode.Question, answer](4096) // fails only for a size below 1
-	return &Interceptor{parts: parts, answers: answers}
+	return &Interceptor{parts: parts, answers: answers, walking: make(chan struct{}, maxWalking)}
 }
 
 // Adopt lays the operator's prices over the config's, and returns the hash of the resulting policy

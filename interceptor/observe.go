@@ -21,7 +21,7 @@ import (
 
 // observe asks the node, all at once, what the calls do and what that is worth, and judges the result.
 func (i *Interceptor) observe(ctx context.Context, a *action) error {
-	seen := policy.Observation{Calls: a.calls, Effects: a.effects, Unbounded: a.route == ledger.RoutePermit || !a.Batches}
+	seen := policy.Observation{Calls: a.calls, Effects: a.effects, Unbounded: !a.bounded()}
 	var result simulate.Result
 	var estimate uint64
 	err := i.look(ctx, a, &seen,
@@ -39,7 +39,9 @@ func (i *Interceptor) observe(ctx context.Context, a *action) error {
 
 	if result.Reverted {
 		// A call that is over a limit hears so even if it would fail, as the limit is what to fix first.
+		// Swaps are not judged: with no simulated result, a sound one would seem to slip.
 		if a.decoded() {
+			a.limits.MaxSlippageBps, a.limits.MaxPriceImpactBps = 0, 0
 			if err := a.judge(seen); err != nil {
 				return err
 			}
@@ -49,6 +51,9 @@ func (i *Interceptor) observe(ctx context.Context, a *action) error {
 	seen.Simulation = &policy.Simulation{Lost: result.Lost, Gained: result.Gained, Received: result.Received, Approvals: result.Approvals, NFTs: result.NFTs}
 	a.price(ctx, seen.Prices, seen.Tokens())
 	if err := a.judge(seen); err != nil {
+		return err
+	}
+	if err := a.checkAllowances(result.Allowances); err != nil {
 		return err
 	}
 	for _, approval := range result.Approvals {
@@ -122,60 +127,6 @@ func (a *action) judge(seen policy.Observation) error {
 
 func (a *action) decoded() bool {
 	return !slices.ContainsFunc(a.effects, func(e decode.Effects) bool { return !e.Decoded })
-}
-
-// simulate tries the calls now and, if they fail, behind what the wallet is about to do.
-func (i *Interceptor) simulate(ctx context.Context, a *action, named []common.Address) (simulate.Result, error) {
-	req := simulate.Request{Wallet: a.Chain.Rules.Wallet, Calls: a.calls, Tokens: slices.Concat(a.Oracle.Tokens(), named)}
-	for _, effects := range a.effects {
-		req.Tokens = append(req.Tokens, effects.AtRisk...)
-		for _, swap := range effects.Swaps {
-			req.Receivers = append(req.Receivers, swap.Receivers...)
-		}
-	}
-	result, err := i.parts.Simulator.Run(ctx, req)
-	if err != nil || !result.Reverted {
-		return result, err
-	}
-	// A permit that was handed out may never run, so only a call that is charged by its calldata
-	// can be judged behind one.
-	return i.simulateBehind(ctx, req, a.route == ledger.RoutePermit && a.decoded())
-}
-
-// maxBehind bounds the pending calls that one simulation replays. The newest matter most.
-const maxBehind = 64
-
-// simulateBehind runs also when nothing is pending: what was pending may just have been mined.
-func (i *Interceptor) simulateBehind(ctx context.Context, req simulate.Request, issuedToo bool) (simulate.Result, error) {
-	backlog, err := i.parts.Relay.Backlog(ctx)
-	if err != nil {
-		return simulate.Result{}, err
-	}
-	pending := backlog.Relayed
-	if issuedToo {
-		pending = append(pending, backlog.Issued...)
-	}
-	for _, call := range pending[max(0, len(pending)-maxBehind):] {
-		req.Behind = append(req.Behind, decode.Call{To: call.To, Value: ledger.Wei(call.Value), Data: call.Data})
-	}
-	req.Block = new(big.Int).SetUint64(backlog.Block)
-	return i.parts.Simulator.Run(ctx, req)
-}
-
-// estimate returns the node's gas estimate, which knows of calls that need more gas than they use,
-// or 0. Plain payments do not need it, and a batch or a call behind pending ones cannot have it.
-func (i *Interceptor) estimate(ctx context.Context, a *action) uint64 {
-	const simpleCall = 4 + 2*32 // transfer and approve
-	call := a.calls[0]
-	if len(a.calls) > 1 || a.route == ledger.RoutePermit || a.decoded() && len(call.Data) <= simpleCall {
-		return 0
-	}
-	var gas hexutil.Uint64
-	tx := map[string]any{"from": a.Chain.Rules.Wallet, "to": call.To, "value": (*hexutil.Big)(call.Value), "data": hexutil.Bytes(call.Data)}
-	if err := i.parts.Node.CallContext(ctx, &gas, "eth_estimateGas", tx); err != nil {
-		return 0
-	}
-	return uint64(gas)
 }
 
 // gasPriceAge is how old ETH's price may be when it prices only gas. A late feed then stops ETH from

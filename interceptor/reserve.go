@@ -16,6 +16,10 @@ import (
 
 // reserve checks the daily limits and records the charge, in one step.
 func (i *Interceptor) reserve(ctx context.Context, a *action) error {
+	// A slow node must not let a request outlive the revoking of its agent, or a tighter limit.
+	if i.parts.Settings().Config != a.Config {
+		return errReloaded
+	}
 	reservation, err := i.parts.Ledger.Reserve(ctx, a.claim())
 	var held *ledger.HeldError
 	switch {

@@ -56,10 +56,10 @@ type step func(*Interceptor, context.Context, *action) error
 
 // The way of each request. A preview stops where a send would first change something.
 var (
-	sendSteps      = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).reserve, (*Interceptor).sign, (*Interceptor).relay}
-	permitSteps    = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).reserve, (*Interceptor).sign, (*Interceptor).handOut}
-	signatureSteps = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observeSignature, (*Interceptor).reserve, (*Interceptor).sign, (*Interceptor).handOut}
-	previewSteps   = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).check}
+	sendSteps      = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).reserve, (*Interceptor).separate, (*Interceptor).sign, (*Interceptor).relay}
+	permitSteps    = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).reserve, (*Interceptor).separate, (*Interceptor).sign, (*Interceptor).handOut}
+	signatureSteps = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observeSignature, (*Interceptor).reserve, (*Interceptor).separate, (*Interceptor).sign, (*Interceptor).handOut}
+	previewSteps   = []step{(*Interceptor).screen, (*Interceptor).decode, (*Interceptor).observe, (*Interceptor).check, (*Interceptor).separate}
 )
 
 const (
@@ -73,6 +73,9 @@ const (
 
 // errRepeat means that another request with the same key got to the ledger first.
 var errRepeat = errors.New("a request with the same key is under way")
+
+// errReloaded means that the request was judged under a config that has since been replaced.
+var errReloaded = errors.New("the config changed while the request was being judged")
 
 func (i *Interceptor) walk(ctx context.Context, req request, steps []step) (*action, error) {
 	a := &action{request: req, Settings: i.parts.Settings()}
@@ -88,6 +91,21 @@ func (i *Interceptor) walk(ctx context.Context, req request, steps []step) (*act
 	return a, nil
 }
 
+// maxWalking bounds the requests that are worked on at once. In a burst that is too much for the
+// machine, the first then finish in time, where otherwise all would run out of it together.
+const maxWalking = 128
+
+func (i *Interceptor) walkInTurn(ctx context.Context, req request, steps []step) (*action, error) {
+	select {
+	case i.walking <- struct{}{}:
+		defer func() { <-i.walking }()
+		return i.walk(ctx, req, steps)
+	case <-ctx.Done():
+		a, _ := i.walk(ctx, req, nil)
+		return a, fmt.Errorf("too many requests at once, so send it again: %w", ctx.Err())
+	}
+}
+
 // decide takes a request to its end, at most once for each of its keys. After an error, nothing of
 // this request will execute.
 func (i *Interceptor) decide(ctx context.Context, req request, steps []step) (*ledger.Decision, error) {
@@ -99,13 +117,16 @@ func (i *Interceptor) decide(ctx context.Context, req request, steps []step) (*l
 		if first, err := i.recall(ctx, req.keys); first != nil || err != nil {
 			return first, err
 		}
-		a, err := i.walk(ctx, req, steps)
+		a, err := i.walkInTurn(ctx, req, steps)
 		if err == nil {
 			i.noteApproval(a, time.Since(started))
 			return a.decision, nil
 		}
 		i.abandon(ctx, a, err)
 
+		if errors.Is(err, errReloaded) {
+			continue
+		}
 		if errors.As(err, new(*signerError)) && !rekeyed {
 			rekeyed = true
 			i.parts.Rekey(ctx)
@@ -128,6 +149,9 @@ func (i *Interceptor) decide(ctx context.Context, req request, steps []step) (*l
 func (i *Interceptor) recall(ctx context.Context, keys []ledger.Key) (*ledger.Decision, error) {
 	for began := time.Now(); ; {
 		first, err := i.parts.Ledger.Recall(ctx, keys...)
+		if err != nil && !errors.As(err, new(*ledger.KeyReusedError)) {
+			return nil, fmt.Errorf("cannot tell whether it was sent before, so ask again with the same key: %w", err)
+		}
 		if err != nil || first == nil || first.State != ledger.Reserved {
 			return first, err
 		}

@@ -3,6 +3,7 @@ package oracle
 import (
 	"context"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
@@ -177,6 +178,14 @@ func (o *Oracle) Tokens() []common.Address {
 		}
 	}
 	return distinct(tokens)
+}
+
+// Priced returns each token that has a price source, built in, configured or entered. It does no I/O.
+func (o *Oracle) Priced() []common.Address {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	r := o.routes
+	return distinct(slices.Concat(r.withTwin(native), sorted(r.feeds), sorted(r.pairs), sorted(r.stable), sorted(o.settings.Manual), sorted(o.edits)))
 }
 
 // distinct drops repeats and keeps the order.

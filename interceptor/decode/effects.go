@@ -96,4 +96,6 @@ type Effects struct {
 	// AtRisk lists tokens of which the call can be made to take more than Outflows says, if a
 	// hostile token on its route calls back into the router. Only an on-chain bound prevents that.
 	AtRisk []common.Address
+	// Route lists, when something is AtRisk, each token whose code the call runs.
+	Route []common.Address
 }

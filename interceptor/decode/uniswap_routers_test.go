@@ -154,6 +154,17 @@ func TestWETHIsAtRiskWhereETHStandsInForIt(t *testing.T) {
 	assert.Empty(t, registry.Decode(wallet, Call{router02, new(big.Int), ethForUSDC}, nil).AtRisk)
 }
 
+func TestTheRouteNamesEveryTokenThatCouldCallBack(t *testing.T) {
+	registry := swapRouter02Table.registry(t)
+	swept, pulled, permitted, passed := common.Address{1}, common.Address{2}, common.Address{3}, common.Address{4}
+	data := u.Multicall(
+		u.SweepToken(swept, wallet, 0), u.Pull(pulled, 0),
+		u.Pack("selfPermit(address,uint256,uint256,uint8,bytes32,bytes32)", permitted, 0, 0, 0, common.Hash{}, common.Hash{}),
+		u.ExactInput(wallet, 100, 90, weth, passed, usdc))
+	assert.ElementsMatch(t, path(swept, pulled, permitted, weth, passed, usdc), registry.Decode(wallet, Call{router02, big.NewInt(100), data}, nil).Route)
+	assert.Empty(t, registry.Decode(wallet, Call{router02, new(big.Int), data}, nil).Route)
+}
+
 func TestWithNoKnownWETHBothAreCountedUntilTheRouterNamesIt(t *testing.T) {
 	registry, err := NewRegistry(31337, common.Address{}, map[common.Address]string{router02: "uniswap-swaprouter02"})
 	require.NoError(t, err)

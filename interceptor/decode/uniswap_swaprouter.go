@@ -16,6 +16,19 @@ func (s swapRouter) decode(r *reading) {
 	c := swapRouterCall{newFlow(r, r.To), s}
 	c.call(r.Data)
 	c.finish()
+	for _, approval := range r.effects.Approvals {
+		c.runs(approval.Token)
+	}
+	if len(r.effects.AtRisk) == 0 {
+		r.effects.Route = nil
+	}
+}
+
+// runs notes tokens that the router calls.
+func (c swapRouterCall) runs(tokens ...common.Address) {
+	for _, token := range tokens {
+		c.effects.Route = appendNew(c.effects.Route, token)
+	}
 }
 
 type swapRouterCall struct {
@@ -88,6 +101,7 @@ func (c swapRouterCall) only02(selector uint32, in args) bool {
 	case 0x5ae401dc, 0x1f0464d1: // multicall(deadline, bytes[]), multicall(previousBlockhash, bytes[])
 		c.multicall(in, 1, c.call)
 	case 0xf2d5d56b: // pull(token, amount)
+		c.runs(in.token(0))
 		c.deliver(c.router, in.token(0), c.pull(in.token(0), exactly(in.uint256(1))))
 	case 0x1c58db4f: // wrapETH(amount)
 		c.deliver(c.router, c.weth(), c.take(Native, exactly(in.uint256(0))))
@@ -143,6 +157,7 @@ func (c swapRouterCall) usesBalance(h hops) bool {
 // payFor finds a swap's input. The router pays WETH out of its ETH whenever that covers the whole
 // payment. Otherwise it takes the whole payment in WETH, and the ETH stays where it is.
 func (c swapRouterCall) payFor(h hops) pot {
+	c.runs(h.path...)
 	token := h.tokenIn()
 	inETH := c.payableInETH(token)
 	switch {
@@ -182,6 +197,7 @@ func (c swapRouterCall) sweep(token common.Address, minimum *big.Int, to common.
 	if token == Native {
 		held = c.weth()
 	}
+	c.runs(held)
 	funds := c.takeAll(held, minimum)
 	if fee != nil {
 		var cut pot

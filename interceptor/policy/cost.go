@@ -64,6 +64,11 @@ func (o Observation) Tokens() []common.Address {
 		for _, position := range effects.Positions {
 			amounts = append(amounts, position.Collateral...)
 		}
+		if o.Unbounded {
+			for _, token := range effects.Route {
+				amounts = append(amounts, decode.Amount{Token: token})
+			}
+		}
 	}
 	if o.Simulation != nil {
 		amounts = slices.Concat(amounts, o.Simulation.Lost, o.Simulation.Gained, o.Simulation.Received)

@@ -56,6 +56,19 @@ func TestUndecodedCallsFollowTheSetting(t *testing.T) {
 	})
 }
 
+func TestWhatIsAtRiskIsChargedWhereNoBoundProtectsIt(t *testing.T) {
+	buys := func(token common.Address) Observation {
+		effects := sends(of("0.03", eth))
+		effects.AtRisk, effects.Route = list(weth), list(weth, token)
+		return observe(&Simulation{}, effects)
+	}
+	judgeAll(t, map[string]trial{
+		"with the bound":            {buys(meme), nil, allowed},
+		"no bound, priced tokens":   {unbounded(buys(usdc)), nil, allowed},
+		"no bound, a strange token": {unbounded(buys(meme)), nil, verdict{LimitMaxTx, "0.03 ETH @ $2500.00 + 0.03 WETH"}},
+	})
+}
+
 func TestWhatHasNoPriceIsDeniedUnlessTheOperatorSaysOtherwise(t *testing.T) {
 	punk := list(decode.NFT{Token: punks, ID: big.NewInt(7)})
 	pricedAs := func(price Price) Observation {

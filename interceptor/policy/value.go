@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/ethereum/go-ethereum/common"
 	"github.com/shopspring/decimal"
 
 	"github.com/fishnet-rpc/fishnet/interceptor/decode"
@@ -81,7 +82,21 @@ func (o Observation) decodedOutflows() []decode.Amount {
 			}
 		}
 	}
-	return outflows
+	return append(outflows, o.exposed()...)
+}
+
+// exposed is what a hostile token can add to the outflows when no bound stops it: the router pays
+// once more, in WETH, what the call's ETH was meant for. A token with a price is taken to be honest.
+func (o Observation) exposed() (amounts []decode.Amount) {
+	unknown := func(token common.Address) bool { return !o.price(token).usable() }
+	for i, call := range o.Calls[:min(len(o.Calls), len(o.Effects))] {
+		if effects := o.Effects[i]; o.Unbounded && slices.ContainsFunc(effects.Route, unknown) {
+			for _, token := range effects.AtRisk {
+				amounts = append(amounts, decode.Amount{Token: token, Raw: call.Value})
+			}
+		}
+	}
+	return amounts
 }
 
 func (o Observation) lost() []decode.Amount {
@@ -184,6 +199,9 @@ func (o Observation) warnings() []string {
 	}
 	if o.Unbounded && (undecoded >= 0 || len(surprises) > 0) {
 		warn("the on-chain bound does not apply, so the call can take more tokens when mined than it was charged")
+	}
+	for _, amount := range o.exposed() {
+		warn("the on-chain bound does not apply, and a token on the route that has no price could make the router take %s as well, so that is charged too", o.name(amount.Token))
 	}
 	for _, approval := range o.Approvals() {
 		if approval.Unlimited && !approval.Revokes {

@@ -21,6 +21,11 @@ func measure(w *watch, t trial) Result {
 	r := Result{GasUsed: t.gasUsed, SawLogs: t.sawLogs, Approvals: t.events.grants, NFTs: t.events.nfts}
 	for i, token := range w.Tokens {
 		c := change{token, t.earlier[i], t.later[i]}
+		for n, spender := range w.Spenders {
+			if right := at(c.earlier.Rights, n); right.Sign() > 0 {
+				r.Allowances = append(r.Allowances, allowance(token, spender, right))
+			}
+		}
 		if c.isNFT(t.events) {
 			r.addNFT(c, w)
 			continue
@@ -94,6 +99,13 @@ func (r *Result) addNFT(c change, w *watch) {
 		if at(c.later.Items, i).Cmp(at(c.earlier.Items, i)) < 0 {
 			r.NFTs = append(r.NFTs, decode.NFT{Token: c.token, ID: id})
 		}
+	}
+	if c.earlier.Kind == probe.ERC721 && c.earlier.Balance.Sign() > 0 {
+		fall := new(big.Int).Sub(c.earlier.Balance, c.later.Balance)
+		if fall.Sign() < 0 {
+			fall = new(big.Int)
+		}
+		r.Collections = append(r.Collections, decode.Amount{Token: c.token, Raw: fall})
 	}
 	named := slices.ContainsFunc(r.NFTs, func(n decode.NFT) bool { return n.Token == c.token })
 	if !named && c.later.Balance.Cmp(c.earlier.Balance) < 0 {

@@ -35,7 +35,9 @@ type Request struct {
 	Behind    []decode.Call    // run first and not measured; their failures are ignored
 	Block     *big.Int         // nil: the latest
 	Tokens    []common.Address // watched; ETH always is
+	Others    []common.Address // watched too, but Touched only if the wallet holds some
 	Receivers []common.Address // others whose gains are measured
+	Spenders  []common.Address // whose allowances are read, besides Permit2 and those that the calls name
 }
 
 // Result is what the calls did. When Reverted is set, only the revert's own fields and SawLogs are.
@@ -51,6 +53,10 @@ type Result struct {
 	// Touched lists ETH and each fungible token with a readable balance that was watched, appears in
 	// the logs, or is named by the calls and held by the wallet.
 	Touched []common.Address
+	// Collections lists each watched ERC-721 that the wallet holds, with the fall in its count.
+	Collections []decode.Amount
+	// Allowances lists the rights that the watched spenders had before the calls.
+	Allowances []decode.Approval
 
 	Approvals []decode.Approval // rights granted; an allowance that only falls is left out
 	NFTs      []decode.NFT      // those that left; ID is nil when only a count was seen to fall

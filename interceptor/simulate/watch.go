@@ -39,8 +39,8 @@ func newWatch(req Request) *watch {
 	w.Receivers = slices.DeleteFunc(union(nil, req.Receivers...), func(a common.Address) bool { return a == req.Wallet })
 
 	guesses := namedAddresses(req, maxGuesses)
-	w.Tokens = union(w.Tokens, guesses...)
-	w.Spenders = union(guesses, permit2)
+	w.Tokens = union(w.Tokens, slices.Concat(guesses, req.Others)...)
+	w.Spenders = union(union(guesses, permit2), req.Spenders...)
 	return w
 }
 
