@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -41,6 +42,11 @@ const (
 	batchIDPrefix = "batch:"
 )
 
+var (
+	errDuplicateID   = coded(codeDuplicateID, "a batch with this id has been sent before")
+	errUnknownWallet = errors.New("no node has answered since Fishnet started, so it is not known yet whether the wallet takes batches")
+)
+
 type capabilities map[string]struct{ Optional bool }
 
 // supported fails for a capability that the caller cannot do without: Fishnet has none to ask for.
@@ -54,13 +60,14 @@ func (c capabilities) supported() error {
 }
 
 type batch struct {
-	Version, ID  string
-	From         *common.Address
-	ChainID      *quantity
-	Capabilities capabilities
-	Calls        []struct {
-		To, Value, Data json.RawMessage
-		Capabilities    capabilities
+	Version, ID    string
+	From           *common.Address
+	ChainID        *quantity
+	AtomicRequired bool
+	Capabilities   capabilities
+	Calls          []struct {
+		transaction  // so that a call that has `input` is not run without it
+		Capabilities capabilities
 	}
 }
 
@@ -72,6 +79,9 @@ func (i *Interceptor) capabilities(_ context.Context, rpc rpcproxy.Request) rpcp
 	}
 	if account != s.Chain.Rules.Wallet {
 		return refuse(coded(codeUnauthorized, "%s is not the wallet %s", account, s.Chain.Rules.Wallet))
+	}
+	if !s.Verified {
+		return readFailure(errUnknownWallet)
 	}
 	result, status := map[string]any{}, "unsupported"
 	if s.Batches {
@@ -103,6 +113,11 @@ func (i *Interceptor) sendCalls(ctx context.Context, rpc rpcproxy.Request) rpcpr
 		return refuse(err)
 	}
 	if b.ID != "" {
+		if d, err := i.batchByHash(ctx, rpc.Agent, b.ID); err != nil {
+			return refuse(fmt.Errorf("the ledger failed: %w", err))
+		} else if d != nil {
+			return refuse(errDuplicateID)
+		}
 		// An id may be used once, even for the same calls, so it is bound to a request that none equals.
 		key := i.batchKey(rpc.Agent, b.ID)
 		key.Request = crypto.Keccak256Hash([]byte(rand.Text()))
@@ -125,18 +140,28 @@ func (i *Interceptor) readBatch(agent string, b batch) (request, error) {
 		return req, invalid("calls is empty")
 	case len(b.Calls) > maxBatchCalls:
 		return req, coded(codeTooManyCalls, "the batch has %d calls, and the most is %d", len(b.Calls), maxBatchCalls)
+	case len(b.Calls) > 1 && s.Verified && !s.Batches:
+		// On codeNotSupported, a client that does not need atomicity can fall back to single sends.
+		code := codeNotSupported
+		if b.AtomicRequired {
+			code = codeNotAtomic
+		}
+		return req, coded(code, "this wallet has no executeBatch; send the calls one by one")
 	case len(b.Calls) > 1 && !s.Batches:
-		return req, coded(codeNotAtomic, "this wallet has no executeBatch; send the calls one by one")
+		return req, errUnknownWallet
 	case len(b.ID) > maxBatchID:
 		return req, invalid("id is longer than 4096 bytes")
 	}
 	if err := b.Capabilities.supported(); err != nil {
 		return req, err
 	}
-	for _, c := range b.Calls {
-		call, _, err := transaction{To: c.To, Value: c.Value, Data: c.Data}.call(s.Chain.Rules.Wallet)
-		if err = cmp.Or(err, c.Capabilities.supported()); err != nil {
-			return req, err
+	for n, c := range b.Calls {
+		call, chainID, err := c.call(s.Chain.Rules.Wallet)
+		if err == nil && chainID != 0 && chainID != s.Chain.ID {
+			err = coded(codeUnsupportedChain, "chainId is %d, but this URL serves chain %d", chainID, s.Chain.ID)
+		}
+		if own, ok := errors.AsType[*codedError](cmp.Or(err, c.Capabilities.supported())); ok {
+			return req, coded(own.code, "calls[%d]: %s", n, own.message)
 		}
 		req.calls = append(req.calls, call)
 	}
@@ -151,19 +176,32 @@ func isBatchID(keyName string) bool {
 	return strings.HasPrefix(keyName, batchIDPrefix)
 }
 
+// batchByHash finds what the agent sent under an id that Fishnet gave it, which is a transaction's hash.
+func (i *Interceptor) batchByHash(ctx context.Context, agent, id string) (*ledger.Decision, error) {
+	var hash common.Hash
+	if isHash := hash.UnmarshalText([]byte(id)) == nil; !isHash {
+		return nil, nil
+	}
+	d, err := i.parts.Ledger.ByHash(ctx, i.parts.Settings().Chain.ID, hash)
+	if d == nil || d.Agent != agent {
+		return nil, err
+	}
+	return d, nil
+}
+
 func (i *Interceptor) callsStatus(ctx context.Context, rpc rpcproxy.Request) rpcproxy.Reply {
 	var id string
 	if err := positional(rpc.Params, 1, &id); err != nil {
 		return refuse(err)
 	}
 	d, err := i.parts.Ledger.Recall(ctx, i.batchKey(rpc.Agent, id))
-	if hash := new(common.Hash); err == nil && d == nil && hash.UnmarshalText([]byte(id)) == nil {
-		d, err = i.parts.Ledger.ByHash(ctx, i.parts.Settings().Chain.ID, *hash)
+	if err == nil && d == nil {
+		d, err = i.batchByHash(ctx, rpc.Agent, id)
 	}
 	if err != nil {
 		return readFailure(err)
 	}
-	if d == nil || d.Agent != rpc.Agent {
+	if d == nil {
 		return refuse(coded(codeUnknownID, "this agent has sent no batch with the id %.80q", id))
 	}
 	receipt, verdict, err := i.parts.Relay.Receipt(ctx, d)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/ethereum/go-ethereum/accounts/abi"
 	"github.com/ethereum/go-ethereum/common"
@@ -19,6 +20,8 @@ const (
 	codeReverted = 3
 	// codeRejected is the one code on which no client sends again.
 	codeRejected      = -32003
+	codeUnavailable   = -32002
+	codeNotSupported  = -32004
 	codeInvalidParams = -32602
 	codeInternal      = -32603
 )
@@ -54,14 +57,17 @@ type revertError struct {
 }
 
 func (e *revertError) Error() string {
-	reason := e.reason
+	reason := e.reason // the simulator's own words
 	if text, err := abi.UnpackRevert(e.data); err == nil {
-		reason = text
+		reason = policy.Harmless(text)
 	}
-	if reason == "" {
+	switch {
+	case reason == "":
 		return "execution reverted"
+	case strings.HasPrefix(reason, "reverted "):
+		return "execution " + reason
 	}
-	return "execution reverted: " + policy.Harmless(reason)
+	return "execution reverted: " + reason
 }
 
 // signerError means that the wallet would refuse our signatures.

@@ -29,7 +29,7 @@ var methods = map[string]method{
 	"fishnet_preview": {rpcproxy.Read, (*Interceptor).preview},
 	"fishnet_budget":  {rpcproxy.Read, (*Interceptor).budget},
 
-	"eth_call":                  {rpcproxy.Read, (*Interceptor).withoutFees},
+	"eth_call":                  {rpcproxy.Read, (*Interceptor).ethCall},
 	"eth_createAccessList":      {rpcproxy.Read, (*Interceptor).withoutFees},
 	"eth_estimateGas":           {rpcproxy.Read, (*Interceptor).estimateGas},
 	"eth_getTransactionReceipt": {rpcproxy.Read, (*Interceptor).transactionReceipt},

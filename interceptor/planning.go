@@ -8,6 +8,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/shopspring/decimal"
+	"github.com/tidwall/gjson"
 
 	"github.com/fishnet-rpc/fishnet/interceptor/policy"
 	"github.com/fishnet-rpc/fishnet/interceptor/relay"
@@ -17,14 +18,7 @@ import (
 
 // preview returns the decision that a send, or a batch, would get now. It signs and records nothing.
 func (i *Interceptor) preview(ctx context.Context, rpc rpcproxy.Request) rpcproxy.Reply {
-	var req request
-	var b batch
-	err := positional(rpc.Params, 1, &b)
-	if err == nil && b.Calls != nil {
-		req, err = i.readBatch(rpc.Agent, b)
-	} else {
-		req, err = i.readTransaction(rpc)
-	}
+	req, err := i.readPreview(rpc)
 	if err != nil {
 		return refuse(err)
 	}
@@ -54,6 +48,17 @@ func (i *Interceptor) preview(ctx context.Context, rpc rpcproxy.Request) rpcprox
 		return readFailure(err)
 	}
 	return rpcproxy.Reply{Result: result}
+}
+
+func (i *Interceptor) readPreview(rpc rpcproxy.Request) (request, error) {
+	if !gjson.GetBytes(rpc.Params, "0.calls").Exists() {
+		return i.readTransaction(rpc)
+	}
+	var b batch
+	if err := positional(rpc.Params, 1, &b); err != nil {
+		return request{}, err
+	}
+	return i.readBatch(rpc.Agent, b)
 }
 
 // budget returns what the agent may still do. A limit that is off is null.
@@ -91,12 +96,15 @@ func (i *Interceptor) budget(ctx context.Context, rpc rpcproxy.Request) rpcproxy
 		whitelist[target.Hex()] = list
 	}
 
+	limits, typed := own.Within(all), s.Config.TypedData
 	return rpcproxy.Reply{Result: map[string]any{
 		"wallet": s.Chain.Rules.Wallet, "chain_id": s.Chain.ID, "enabled": s.Chain.Rules.Enabled && !controls.Stopped,
 		"spent_usd": json.Number(usage.SpentUSD.String()), "remaining_usd": room(limit, usage.SpentUSD),
-		"daily_spend_cap_usd": room(limit, decimal.Zero), "max_tx_value_usd": room(own.Within(all).MaxTxUSD, decimal.Zero),
+		"daily_spend_cap_usd": room(limit, decimal.Zero), "max_tx_value_usd": room(limits.MaxTxUSD, decimal.Zero),
 		"require_human_above_usd": room(s.Config.Approval.HumanAboveUSD, decimal.Zero),
 		"spend_window":            window, "window_ends_at": upcoming(usage.Frees, used.Now), "cooldown_ends_at": upcoming(cooldown, used.Now),
+		"cooldown_seconds": unlessOff(int64(limits.Cooldown.Seconds())), "max_slippage_bps": unlessOff(int64(limits.MaxSlippageBps)),
+		"typed_data": typed.Enabled && s.Signatures, "max_validity_seconds": unlessOff(int64(typed.MaxValidity.Seconds())),
 		"whitelist": whitelist,
 	}}
 }
@@ -106,6 +114,13 @@ func room(limit, used decimal.Decimal) *json.Number {
 		return nil
 	}
 	return new(json.Number(decimal.Max(limit.Sub(used), decimal.Zero).String()))
+}
+
+func unlessOff(limit int64) *int64 {
+	if limit == 0 {
+		return nil
+	}
+	return &limit
 }
 
 // upcoming returns a time that lies ahead as Unix seconds, rounded up, and nil for one that is past.

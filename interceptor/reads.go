@@ -7,74 +7,14 @@ import (
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
-	"github.com/ethereum/go-ethereum/common/hexutil"
 	"github.com/ethereum/go-ethereum/rpc"
-	"github.com/tidwall/gjson"
 
-	"github.com/fishnet-rpc/fishnet/interceptor/decode"
-	"github.com/fishnet-rpc/fishnet/interceptor/simulate"
 	"github.com/fishnet-rpc/fishnet/internal/ledger"
 	"github.com/fishnet-rpc/fishnet/rpcproxy"
 )
 
 // lookupWithin keeps a ledger that does not answer from holding up reads.
 const lookupWithin = 2 * time.Second
-
-// stripFees returns the params of a read from the wallet without fees and nonce, or nil for any other
-// read. The wallet pays no gas, so a node would refuse it for want of ETH.
-func (i *Interceptor) stripFees(params json.RawMessage) []json.RawMessage {
-	if from := gjson.GetBytes(params, "0.from").Str; from == "" || common.HexToAddress(from) != i.wallet() {
-		return nil
-	}
-	var args []json.RawMessage
-	var tx map[string]json.RawMessage
-	if json.Unmarshal(params, &args) != nil || json.Unmarshal(args[0], &tx) != nil {
-		return nil
-	}
-	for _, name := range []string{"gasPrice", "maxFeePerGas", "maxPriorityFeePerGas", "nonce", "type"} {
-		delete(tx, name)
-	}
-	args[0], _ = json.Marshal(tx) // it was just read as JSON
-	return args
-}
-
-func (i *Interceptor) withoutFees(_ context.Context, req rpcproxy.Request) rpcproxy.Reply {
-	reply := rpcproxy.Reply{Forward: true}
-	if args := i.stripFees(req.Params); args != nil {
-		reply.Params, _ = json.Marshal(args)
-	}
-	return reply
-}
-
-// estimateGas answers for the wallet as a send would be judged: behind its pending calls. ethers and
-// cast estimate first, and would otherwise fail on a swap whose approval is not mined yet.
-func (i *Interceptor) estimateGas(ctx context.Context, req rpcproxy.Request) rpcproxy.Reply {
-	args := i.stripFees(req.Params)
-	if args == nil {
-		return rpcproxy.Reply{Forward: true}
-	}
-	var gas json.RawMessage
-	anyArgs := make([]any, len(args))
-	for n, arg := range args {
-		anyArgs[n] = arg
-	}
-	err := i.parts.Node.CallContext(ctx, &gas, req.Method, anyArgs...)
-	if err == nil {
-		return rpcproxy.Reply{Result: gas}
-	}
-
-	var tx transaction
-	current := len(args) == 1 || len(args) == 2 && (string(args[1]) == `"latest"` || string(args[1]) == `"pending"`)
-	if current && errors.As(err, new(rpc.Error)) && json.Unmarshal(args[0], &tx) == nil {
-		if call, _, err := tx.call(i.wallet()); err == nil {
-			result, err := i.simulateBehind(ctx, simulate.Request{Wallet: i.wallet(), Calls: []decode.Call{call}}, false)
-			if err == nil && !result.Reverted {
-				return rpcproxy.Reply{Result: hexutil.Uint64(result.GasUsed + result.GasUsed/3)}
-			}
-		}
-	}
-	return nodeFailure(err)
-}
 
 // nodeFailure passes on a node's own error as it is.
 func nodeFailure(err error) rpcproxy.Reply {

@@ -23,6 +23,9 @@ import (
 // comes again.
 const replayWindow = 2 * time.Minute
 
+// longestRecall bounds how long a signature is remembered, where its validity is not bounded.
+const longestRecall = 365 * 24 * time.Hour
+
 func (i *Interceptor) sendTransaction(ctx context.Context, rpc rpcproxy.Request) rpcproxy.Reply {
 	req, err := i.readTransaction(rpc)
 	if err != nil {
@@ -50,7 +53,23 @@ func (i *Interceptor) signTypedData(ctx context.Context, rpc rpcproxy.Request) r
 		return refuse(coded(codeRejected, "asked to sign for %s, but the only account here is the wallet %s", account, i.wallet()))
 	}
 	req := request{agent: rpc.Agent, route: ledger.RouteTypedData, payload: payload}
+	req.keys = i.authorizationKeys(ctx, req)
 	return i.answer(ctx, rpc, req, signatureSteps, func(d *ledger.Decision) any { return d.Grant.Signature })
+}
+
+// authorizationKeys makes a repeat of an authorization get the first signature: it can be used only
+// once, so it is charged once. One that the rules refuse by now gets no key, and so gets its denial.
+func (i *Interceptor) authorizationKeys(ctx context.Context, req request) []ledger.Key {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	a, err := i.walk(ctx, req, []step{(*Interceptor).screen, (*Interceptor).decode})
+	left := time.Until(time.Unix(int64(a.authorization.Expiry)+1, 0))
+	if err != nil || left <= 0 {
+		return nil
+	}
+	digest := a.authorization.Digest
+	name := fmt.Sprintf("authorization:%x:%x:%x", a.Chain.Rules.Wallet, a.Signer.Address(), digest)
+	return []ledger.Key{{Agent: req.agent, Name: name, Request: digest, TTL: min(left, longestRecall)}}
 }
 
 // answer decides a JSON-RPC request under the keys that make it safe to repeat.
@@ -69,7 +88,7 @@ func (i *Interceptor) answer(ctx context.Context, rpc rpcproxy.Request, req requ
 	}
 	d, err := i.decide(ctx, i.idempotent(req, rpc.IdempotencyKey), steps)
 	if reused := (*ledger.KeyReusedError)(nil); errors.As(err, &reused) && isBatchID(reused.Name) {
-		err = coded(codeDuplicateID, "a batch with this id has been sent before")
+		err = errDuplicateID
 	}
 	if err != nil {
 		return refuse(err)
@@ -89,6 +108,11 @@ func (i *Interceptor) key(req request, name string, ttl time.Duration) ledger.Ke
 	meaning := fmt.Appendf(nil, "%d|%s|%q", i.parts.Settings().Chain.ID, req.route, req.payload)
 	for _, call := range req.calls {
 		meaning = fmt.Appendf(meaning, "|%x|%s|%x", call.To, call.Value, call.Data)
+	}
+	for _, other := range req.keys {
+		if isBatchID(other.Name) {
+			meaning = fmt.Appendf(meaning, "|%q", other.Name)
+		}
 	}
 	return ledger.Key{Agent: req.agent, Name: name, Request: crypto.Keccak256Hash(meaning), TTL: ttl}
 }
