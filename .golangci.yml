@@ -6,10 +6,20 @@ linters:
     - bodyclose
     - depguard
     - errorlint
+    - forbidigo
     - misspell
     - nolintlint
     - unconvert
   settings:
+    errcheck:
+      exclude-functions:
+        # These assert that there is an error, and return it for a closer look.
+        - (github.com/fishnet-rpc/fishnet/e2e/internal/rig.Agent).Denied
+        - (github.com/fishnet-rpc/fishnet/e2e/internal/rig.Agent).Refused
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - { pattern: ^time\.(Now|Since|Until)$, msg: the policy is given the time }
     # The layering in docs/architecture.md. Tests may import what they need.
     depguard:
       rules:
@@ -57,6 +67,8 @@ linters:
   exclusions:
     presets: [std-error-handling]
     paths: [node_modules]
+    rules:
+      - { linters: [forbidigo], path-except: ^interceptor/policy/ }
 
 formatters:
   enable: [gofmt]
