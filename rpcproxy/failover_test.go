@@ -99,7 +99,7 @@ func TestANodeOnAnotherChainIsNeverUsed(t *testing.T) {
 	statuses := pool.Verify(t.Context())
 	require.True(t, statuses[0].WrongChain)
 	require.EqualError(t, statuses[0].Err, "serves chain 5, not 1")
-	require.Equal(t, UpstreamStatus{Name: "upstream 2"}, statuses[1])
+	require.Equal(t, UpstreamStatus{Name: "upstream 2", ChainID: 1}, statuses[1])
 
 	b.chainID.Store(6) // as if restarted
 	b.server.CloseClientConnections()

@@ -1,8 +1,8 @@
 package upstream
 
 import (
+	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"slices"
 	"strconv"
@@ -87,13 +87,9 @@ func (p *Pool) exchangeBatch(ctx context.Context, batch []rpc.BatchElem) ([]deco
 		return nil, err
 	}
 	defer reply.Close()
-	var replies []decodedReply
-	if json.Unmarshal(reply.Head, &replies) == nil {
+	replies, isArray, err := decodeReplies(bytes.Clone(reply.Head)) // Close hands Head's buffer on
+	if err == nil && (isArray || replies[0].Error != nil) {
 		return replies, nil
-	}
-	var refusal decodedReply
-	if json.Unmarshal(reply.Head, &refusal) == nil && refusal.Error != nil {
-		return []decodedReply{refusal}, nil
 	}
 	return nil, p.Broken(reply, frame.ErrBadReply)
 }

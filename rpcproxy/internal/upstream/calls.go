@@ -27,9 +27,21 @@ func (e *NodeError) ErrorCode() int { return e.Code }
 func (e *NodeError) ErrorData() any { return e.Data }
 
 type decodedReply struct {
-	ID     json.RawMessage `json:"id"`
-	Result json.RawMessage `json:"result"`
-	Error  *NodeError      `json:"error"`
+	ID, Result []byte
+	Error      *NodeError
+}
+
+// decodeReplies leaves each result as text, which points into text.
+func decodeReplies(text []byte) (replies []decodedReply, batch bool, err error) {
+	envelopes, batch, err := frame.Open(text)
+	replies = make([]decodedReply, len(envelopes))
+	for i, e := range envelopes {
+		replies[i].ID, replies[i].Result = e.ID, e.Result
+		if e.Error != nil && json.Unmarshal(e.Error, &replies[i].Error) != nil {
+			err = frame.ErrBadReply
+		}
+	}
+	return replies, batch, err
 }
 
 func (d *decodedReply) into(result any) error {
@@ -73,11 +85,11 @@ func (p *Pool) call(ctx context.Context, result any, body []byte, nodes []*node)
 		return nil, err
 	}
 	defer reply.Close()
-	var decoded decodedReply
-	if json.Unmarshal(reply.Head, &decoded) != nil {
+	decoded, batch, err := decodeReplies(reply.Head)
+	if err != nil || batch {
 		return nil, p.Broken(reply, frame.ErrBadReply)
 	}
-	return reply.from, decoded.into(result)
+	return reply.from, decoded[0].into(result)
 }
 
 // Broken reports a reply that failed after Exchange had returned it.

@@ -43,7 +43,7 @@ func judge(status int, r *Reply) (verdict, error) {
 		return v, nil // how some providers report bad parameters
 	case status == http.StatusInternalServerError && reverted(gjson.GetBytes(r.Head, "error")):
 		return answered, nil
-	case status != http.StatusUnauthorized && withholdsMethod(gjson.GetBytes(r.Head, "error")):
+	case status != http.StatusUnauthorized && slices.ContainsFunc(gjson.ParseBytes(r.Head).Array(), withholdsMethod):
 		return unable, nil
 	}
 	return failed, statusFault(status)
@@ -52,7 +52,9 @@ func judge(status int, r *Reply) (verdict, error) {
 var methodWithheld = regexp.MustCompile(`(?i)method.{0,60} (not (found|supported|allowed|available|whitelisted)|unsupported|disabled)`)
 
 // withholdsMethod recognises a provider that refuses one method with HTTP 403 or 405, and serves the rest.
-func withholdsMethod(problem gjson.Result) bool {
+// It may answer a batch with one error, or with an array that has the error among its replies.
+func withholdsMethod(reply gjson.Result) bool {
+	problem := reply.Get("error")
 	return problem.Get("code").Int() == -32601 || methodWithheld.MatchString(problem.Get("message").Str)
 }
 
