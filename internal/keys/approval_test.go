@@ -7,13 +7,13 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fishnet-rpc/fishnet/internal/keys/keystest"
 	"github.com/fishnet-rpc/fishnet/internal/testchain"
 	"github.com/fishnet-rpc/fishnet/permits"
 )
@@ -95,38 +95,10 @@ func TestAnApprovalKeyFromOpenSSLOpensIfItIsP256(t *testing.T) {
 	require.ErrorContains(t, err, "does not hold a P-256 private key")
 }
 
-// socketPath is short, since a Unix socket's path is limited to about 100 bytes.
-func socketPath(t *testing.T) string {
-	dir, err := os.MkdirTemp("", "tpm")
-	require.NoError(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	return filepath.Join(dir, "socket")
-}
-
-// startTPM runs swtpm, with its state beside the socket.
-func startTPM(t *testing.T, socket string) (stop func()) {
-	_, err := exec.LookPath("swtpm")
-	testchain.Need(t, err == nil, "swtpm", "apt-get install swtpm")
-	swtpm := exec.Command("swtpm", "socket", "--tpm2", "--tpmstate", "dir="+filepath.Dir(socket),
-		"--server", "type=unixio,path="+socket, "--flags", "not-need-init,startup-clear")
-	testchain.DieWithParent(swtpm)
-	require.NoError(t, swtpm.Start())
-	stop = func() {
-		_ = swtpm.Process.Kill()
-		_ = swtpm.Wait()
-	}
-	t.Cleanup(stop)
-	require.Eventually(t, func() bool {
-		conn, err := net.Dial("unix", socket)
-		return err == nil && conn.Close() == nil
-	}, time.Minute, 5*time.Millisecond)
-	return stop
-}
-
 func TestATPMKeyWorksOnlyOnItsOwnTPM(t *testing.T) {
 	t.Parallel()
-	env, socket := newEnv(t, nil), socketPath(t)
-	stop := startTPM(t, socket)
+	env, socket := newEnv(t, nil), keystest.SocketPath(t)
+	stop := keystest.StartTPM(t, socket)
 	uri := "tpm:approval.tss2?device=" + socket
 	approver := requireLifeCycle(t, uri, "p256-tpm-bridge", env)
 
@@ -138,17 +110,17 @@ func TestATPMKeyWorksOnlyOnItsOwnTPM(t *testing.T) {
 	require.ErrorContains(t, err, "open the TPM")
 	require.NotContains(t, err.Error(), "key create", "the key is not what is missing")
 
-	startTPM(t, socket)
+	keystest.StartTPM(t, socket)
 	requireApproves(t, approver, "p256-tpm-bridge")
 
-	other := socketPath(t)
-	startTPM(t, other)
+	other := keystest.SocketPath(t)
+	keystest.StartTPM(t, other)
 	_, _, err = OpenApprover(t.Context(), "tpm:approval.tss2?device="+other, testTTL, env)
 	require.ErrorContains(t, err, "only on the TPM that made it")
 }
 
 func TestATPMThatNeverAnswersIsLeft(t *testing.T) {
-	env, socket := newEnv(t, nil), socketPath(t)
+	env, socket := newEnv(t, nil), keystest.SocketPath(t)
 	silent, err := net.Listen("unix", socket)
 	require.NoError(t, err)
 	defer silent.Close()

@@ -6,16 +6,13 @@ import (
 	"encoding/asn1"
 	"io/fs"
 	"net/url"
-	"os"
-	"os/exec"
-	"slices"
 	"testing"
 
 	"github.com/miekg/pkcs11"
 	"github.com/stretchr/testify/require"
 
+	"github.com/fishnet-rpc/fishnet/internal/keys/keystest"
 	"github.com/fishnet-rpc/fishnet/internal/keys/token"
-	"github.com/fishnet-rpc/fishnet/internal/testchain"
 )
 
 const testPIN = "s3cret;&%pin"
@@ -28,18 +25,11 @@ type softHSM struct {
 // startSoftHSM makes an empty token. Tests that use it cannot run in parallel: a process has one
 // SoftHSM2, configured by a variable.
 func startSoftHSM(t *testing.T) softHSM {
-	modules := []string{
-		"/usr/lib/softhsm/libsofthsm2.so", "/usr/lib64/pkcs11/libsofthsm2.so",
-		"/usr/local/lib/softhsm/libsofthsm2.so", "/opt/homebrew/lib/softhsm/libsofthsm2.so",
-	}
-	i := slices.IndexFunc(modules, func(path string) bool { _, err := os.Stat(path); return err == nil })
-	testchain.Need(t, i >= 0, "SoftHSM2", "apt-get install softhsm2")
+	module, conf := keystest.SoftHSM(t, testPIN)
+	t.Setenv("SOFTHSM2_CONF", conf)
 	env := newEnv(t, map[string]string{"pin": testPIN})
 	write(t, env, "pin", testPIN+"\n")
-	t.Setenv("SOFTHSM2_CONF", write(t, env, "softhsm2.conf", "directories.tokendir = "+t.TempDir()+"\nlog.level = ERROR\n"))
-	output, err := exec.Command("softhsm2-util", "--init-token", "--free", "--label", "my token", "--pin", testPIN, "--so-pin", "officer").CombinedOutput()
-	require.NoError(t, err, "%s", output)
-	return softHSM{modules[i], env}
+	return softHSM{module, env}
 }
 
 func (h softHSM) uri(key, pin string) string {
