@@ -28,9 +28,9 @@ Then try 1 ETH. This is denied:
   curl %[2]s -H 'content-type: application/json' \
     -d '{"jsonrpc":"2.0","id":2,"method":"eth_sendTransaction","params":[{"to":"%[6]s","value":"0xde0b6b3a7640000"}]}'
 
-For the README's examples:
+For the examples in the README and in examples/:
 
-  export RPC_URL=%[2]s RECIPIENT=%[6]s USDC=%[7]s
+  export RPC_URL=%[2]s RECIPIENT=%[6]s USDC=%[7]s WETH=%[8]s ROUTER=%[9]s
 
 Ctrl-C stops it. For a real chain, start with: fishnet-rpc init --rpc URL
 
@@ -57,7 +57,7 @@ func devCommand() *cobra.Command {
 				_ = printJSON(cmd, p)
 				return
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), devReport, p.ChainID, p.RPCURL, p.DashboardURL, p.Config, p.Wallet.Hex(), p.Recipient.Hex(), p.USDC.Hex())
+			fmt.Fprintf(cmd.OutOrStdout(), devReport, p.ChainID, p.RPCURL, p.DashboardURL, p.Config, p.Wallet.Hex(), p.Recipient.Hex(), p.USDC.Hex(), p.WETH.Hex(), p.Router.Hex())
 		}
 		return devnet.Run(cmd.Context(), o)
 	}
