@@ -89,7 +89,7 @@ func TestTheStopSwitchAndAPriceEditApplyAtOnceAndSurviveARestart(t *testing.T) {
 	s.Kill()
 	s.Start()
 
-	s.Denied(pay, "disabled")
+	require.Contains(t, s.Denied(pay, "disabled").Message, "the operator has stopped all signing")
 	s.Operate(http.MethodPost, "/api/resume", nil)
 	s.Mine(pay)
 	require.Equal(t, "50", s.Spent(), "twice 100 tokens at the $0.25 that was entered")
@@ -98,5 +98,5 @@ func TestTheStopSwitchAndAPriceEditApplyAtOnceAndSurviveARestart(t *testing.T) {
 	require.Equal(t, string(written), string(after))
 
 	s.Operate(http.MethodDelete, "/api/prices/1337/"+token.Hex(), nil)
-	s.Denied(pay, "pricing")
+	require.Contains(t, s.Denied(pay, "pricing").Message, "no price source")
 }
