@@ -106,13 +106,23 @@ func describe(intent *ledger.Intent, all []decode.Effects) {
 			intent.Protocol = effects.Protocol
 		}
 		for _, payee := range effects.Payees {
-			intent.Details = append(intent.Details, "pays "+payee.Address.Hex())
+			addDetail(intent, "pays "+payee.Address.Hex())
 		}
 		for _, approval := range effects.Approvals {
-			intent.Details = append(intent.Details, describeApproval(approval))
+			addDetail(intent, describeApproval(approval))
 		}
 	}
-	intent.Action, intent.Details = strings.Join(actions, ", "), intent.Details[:min(len(intent.Details), maxDetails)]
+	intent.Action = strings.Join(actions, ", ")
+}
+
+// addDetail says so when it leaves something out: a person may approve the call by this list.
+func addDetail(intent *ledger.Intent, text string) {
+	if len(intent.Details) >= maxDetails {
+		text = "has more payees or approvals than are listed here"
+	}
+	if !slices.Contains(intent.Details, text) {
+		intent.Details = append(intent.Details, text)
+	}
 }
 
 func describeApproval(a decode.Approval) string {

@@ -25,10 +25,11 @@ func (i *Interceptor) noteApproval(a *action, took time.Duration) {
 		i.parts.Alert(alerts.HighValueTransaction, a.agent, fmt.Sprintf("Agent %s spent $%s, which brings the window to $%s of the $%s cap.",
 			a.agent, d.CostUSD.StringFixed(2), a.spentUSD.StringFixed(2), limit.StringFixed(2)))
 	}
+	raised := map[string]bool{} // the calldata and the simulation each show the same approval
 	for _, approval := range a.approvals {
-		if approval.Unlimited && !approval.Revokes {
-			i.parts.Alert(alerts.UnlimitedApproval, fmt.Sprint(d.ChainID, "/", approval.Token, "/", approval.Spender),
-				fmt.Sprintf("Agent %s %s on chain %d.", a.agent, describeApproval(approval), d.ChainID))
+		if subject := fmt.Sprint(d.ChainID, "/", approval.Token, "/", approval.Spender); approval.Unlimited && !approval.Revokes && !raised[subject] {
+			raised[subject] = true
+			i.parts.Alert(alerts.UnlimitedApproval, subject, fmt.Sprintf("Agent %s %s on chain %d.", a.agent, describeApproval(approval), d.ChainID))
 		}
 	}
 }

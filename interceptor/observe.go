@@ -57,9 +57,7 @@ func (i *Interceptor) observe(ctx context.Context, a *action) error {
 		return err
 	}
 	for _, approval := range result.Approvals {
-		if text := describeApproval(approval); !slices.Contains(a.intent.Details, text) && len(a.intent.Details) < maxDetails {
-			a.intent.Details = append(a.intent.Details, text)
-		}
+		addDetail(&a.intent, describeApproval(approval))
 	}
 	a.approvals = seen.Approvals()
 

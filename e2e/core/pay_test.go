@@ -204,3 +204,24 @@ func TestTwoChainsDrawOnOneBudget(t *testing.T) {
 	first.Reload()
 	second.Denied(other.PayETH("0"), "disabled")
 }
+
+func TestTheRecordSaysWhenItListsOnlySomePayees(t *testing.T) {
+	t.Parallel()
+	w := rig.New(t)
+	u := w.Uniswap()
+	u.Approve(w.Wallet)
+	w.Allow(u.Universal20, "execute(bytes,bytes[])", "execute(bytes,bytes[],uint256)")
+	var payees []common.Address
+	var payments []uniswap.Step
+	for n := range int64(33) {
+		payees = append(payees, common.BigToAddress(big.NewInt(0x1000+n)))
+		payments = append(payments, uniswap.TransferFrom(w.USDC, payees[n], 1))
+	}
+	w.Set("onchain.counterparties.recipients", payees)
+	s := w.Serve()
+	s.Mine(w.Call(u.Universal20, nil, uniswap.Execute(payments...)))
+	require.Equal(t, "has more payees or approvals than are listed here", s.Decisions()[0].Get("details|@reverse|0").Str)
+
+	s.Mine(w.Call(w.USDC, nil, rig.TokenABI.PackApprove(u.Universal20, uniswap.Max(256))))
+	require.EqualValues(t, 1, s.Alert("unlimited_approval").Get("count").Int())
+}

@@ -114,6 +114,14 @@ func Node(t testing.TB, script string, env []string, args ...string) string {
 	return Finish(t, Command(t.Context(), testchain.Root(), env, "node", append([]string{script}, args...)...)).OK(t)
 }
 
+// avoidMidnight lets a new UTC day begin first, since that would empty a test's budget half-way.
+func avoidMidnight() {
+	const day = 24 * time.Hour
+	if left := time.Until(time.Now().Truncate(day).Add(day)); left < 3*time.Minute {
+		time.Sleep(left + time.Second)
+	}
+}
+
 // Until waits for a condition, which it tries on the test's own goroutine.
 func Until(t testing.TB, what string, done func() bool) {
 	t.Helper()

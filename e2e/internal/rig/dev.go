@@ -30,6 +30,7 @@ type Playground struct {
 // Dev starts a playground of the given binary on free ports, and waits for its line of JSON.
 func Dev(t testing.TB, binary string, args ...string) *Playground {
 	t.Helper()
+	avoidMidnight()
 	args = append([]string{"dev", "--json", "--listen", "127.0.0.1:0", "--admin-listen", "127.0.0.1:0"}, args...)
 	cmd := Command(context.Background(), t.TempDir(), nil, binary, args...)
 	log := new(buffer)

@@ -51,6 +51,7 @@ type World struct {
 func New(t testing.TB, anvilArgs ...string) *World {
 	t.Helper()
 	Binary(t)
+	avoidMidnight()
 	if !strings.Contains(strings.Join(anvilArgs, " "), "--chain-id") {
 		// Permit2's published code has a domain for anvil's own id built in, with another address.
 		anvilArgs = append(anvilArgs, "--chain-id", "1337")
