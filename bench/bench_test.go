@@ -63,7 +63,7 @@ func testSection(t *testing.T, b bench, s section) {
 	require.NoError(t, s.run(&b, t.Context()))
 
 	rows := strings.Split(strings.TrimSpace(out.String()), "\n")
-	want := map[string]int{"proxy": 6, "stream": 1, "latency": 3, "sends": 1, "postgres": 1, "memory": 2, "scale": 3}
+	want := map[string]int{"proxy": 6, "stream": 1, "latency": 3, "sends": 1, "postgres": 1, "memory": 2, "scale": 4}
 	require.Len(t, rows, want[s.name], out.String())
 	for _, row := range rows {
 		figure, err := strconv.ParseFloat(strings.Fields(strings.Split(row, "|")[2])[0], 64)

@@ -65,9 +65,9 @@ func main() {
 	flag.StringVar(&o.listen, "node", anyPort, "the stub node's loopback `address`, for another proxy to forward to")
 	flag.StringVar(&o.otherURL, "other-url", "", "another proxy's http `URL`")
 	flag.IntVar(&o.otherPID, "other-pid", 0, "that proxy's process `id`; its children count too")
-	flag.IntVar(&o.rounds, "rounds", 7, "rounds of each comparison")
-	flag.DurationVar(&o.slice, "slice", time.Second, "load on one target in one round")
-	flag.IntVar(&o.decisions, "decisions", 1_000_000, "decisions in the large store, at about 5 KB each")
+	flag.IntVar(&o.rounds, "rounds", 9, "rounds of each comparison")
+	flag.DurationVar(&o.slice, "slice", 500*time.Millisecond, "load on one target in one round")
+	flag.IntVar(&o.decisions, "decisions", 1_000_000, "decisions in the large store, at about 5.6 KB each")
 	flag.Parse()
 
 	chosen := strings.Split(*only, ",")

@@ -50,12 +50,20 @@ func (b *bench) scale(ctx context.Context) error {
 	small, large := servers[0], servers[1]
 	name := fmt.Sprintf("%d decisions, 1000 = 1: ", b.decisions)
 	compare := func(what string, values, base []float64) {
-		b.table.row(name+what, "about 1", "%.2f (%.2f ms; %.2f ms)", ratio(values, base), median(values), median(base))
+		b.table.row(name+what, atMost(1.5, ratio(values, base)), "%.2f (%.1f ms against %.1f ms)", ratio(values, base), median(values), median(base))
 	}
 	compare("start-up", large.startUps, small.startUps)
 	compare("a send", large.sends, small.sends)
 	compare("its CPU", large.cpus, small.cpus)
-	return nil
+
+	if err := pause(ctx, b.idle/3); err != nil { // the load was light
+		return err
+	}
+	idle, _, err := large.resident()
+	if err == nil {
+		b.table.row(fmt.Sprintf("Idle memory in MB: %d decisions", b.decisions), atMost(80, idle), "%.0f", idle)
+	}
+	return err
 }
 
 func (s *aged) restart(ctx context.Context) error {

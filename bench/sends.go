@@ -12,6 +12,7 @@ import (
 const (
 	distance = 50 * time.Millisecond // the round trip to a node that is far away
 	senders  = 64
+	burst    = 16 // few enough that waiting for the node outweighs CPU time
 )
 
 // latency times warm sends through a node that is far away.
@@ -21,7 +22,7 @@ func (b *bench) latency(ctx context.Context) error {
 		return err
 	}
 	defer s.close()
-	if _, err := s.send(ctx, senders, 0); err != nil {
+	if _, err := s.send(ctx, burst, 0); err != nil {
 		return err
 	}
 	if err := s.settle(ctx); err != nil {
@@ -40,7 +41,7 @@ func (b *bench) latency(ctx context.Context) error {
 		trips = append(trips, float64(s.node.inSequence(send.start, send.end)))
 	}
 	for range b.rounds {
-		all, err := s.send(ctx, senders, 0)
+		all, err := s.send(ctx, burst, 0)
 		if err != nil {
 			return err
 		}
@@ -53,7 +54,8 @@ func (b *bench) latency(ctx context.Context) error {
 	rtt := median(direct)
 	b.table.row("Send: upstream round trips in sequence", atMost(2, median(trips)), "%g", median(trips))
 	b.table.row("Send: time, a round trip of 50 ms = 1", atMost(2.5, median(alone)/rtt), "%.2f (%.0f ms)", median(alone)/rtt, median(alone))
-	b.table.row(fmt.Sprintf("%d sends at once: time for all, likewise", senders), "", "%.2f (%.0f ms)", median(together)/rtt, median(together))
+	b.table.row(fmt.Sprintf("%d sends at once: time for all, likewise", burst), "", "%.2f (%.0f ms; %d if they took turns)",
+		median(together)/rtt, median(together), 2*burst)
 	return nil
 }
 
@@ -114,7 +116,7 @@ func (b *bench) memory(ctx context.Context) error {
 		return err
 	}
 	defer used.close()
-	if _, _, err := used.cost(ctx, senders, 3*b.slice); err != nil {
+	if _, _, err := used.cost(ctx, senders, time.Duration(b.rounds)*b.slice); err != nil {
 		return err
 	}
 	if err := pause(ctx, b.idle); err != nil {

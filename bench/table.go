@@ -18,7 +18,7 @@ func newTable(out io.Writer) table {
 }
 
 func (t table) print(measure, result, target string) {
-	fmt.Fprintf(t.out, "| %-44s | %-54s | %-15s |\n", measure, result, target)
+	fmt.Fprintf(t.out, "| %-43s | %-43s | %-12s |\n", measure, result, target)
 }
 
 // goal is the verdict of one row. The zero value has no target.
