@@ -147,6 +147,9 @@ func (i *Interceptor) decide(ctx context.Context, req request, steps []step) (*l
 // recall returns the result of an earlier request with one of these keys. One that has stopped
 // half-way, as in a crash, is abandoned, which makes sure that it never goes on.
 func (i *Interceptor) recall(ctx context.Context, keys []ledger.Key) (*ledger.Decision, error) {
+	if len(keys) > 0 {
+		_ = i.parts.Relay.SettleDoubts(ctx) // if the store still fails, so does what follows
+	}
 	for began := time.Now(); ; {
 		first, err := i.parts.Ledger.Recall(ctx, keys...)
 		if err != nil && !errors.As(err, new(*ledger.KeyReusedError)) {

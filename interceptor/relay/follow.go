@@ -124,21 +124,7 @@ func (f *follower) round(ctx context.Context) error {
 
 // gather returns the decisions to follow, after refunding those whose request died half-way.
 func (f *follower) gather(ctx context.Context) (open []*ledger.Decision, err error) {
-	// A store that can only be read must not stop what it holds from being broadcast.
-	abandon := func(id uint64, reason string, hash common.Hash) bool {
-		_, err := f.ledger.Abandon(ctx, id, reason, hash)
-		if err != nil {
-			f.complain("cannot refund an interrupted request", err)
-		}
-		return err == nil
-	}
-	writable := true
-	f.doubts.Range(func(id, hash any) bool {
-		if writable = abandon(id.(uint64), "the store failed before it was relayed", hash.(common.Hash)); writable {
-			f.doubts.Delete(id)
-		}
-		return writable
-	})
+	failure := f.SettleDoubts(ctx)
 	all, now, err := f.ledger.Open(ctx, f.settings.Load().ChainID)
 	if err != nil {
 		return nil, err
@@ -147,9 +133,13 @@ func (f *follower) gather(ctx context.Context) (open []*ledger.Decision, err err
 	for _, d := range all {
 		if d.State != ledger.Reserved {
 			open = append(open, d)
-		} else if writable && now.Sub(d.At) > abandonAfter {
-			writable = abandon(d.ID, "the request was interrupted before it was relayed", common.Hash{})
+		} else if failure == nil && now.Sub(d.At) > abandonAfter {
+			_, failure = f.ledger.Abandon(ctx, d.ID, "the request was interrupted before it was relayed", common.Hash{})
 		}
+	}
+	// A store that can only be read must not stop what it holds from being broadcast.
+	if failure != nil {
+		f.complain("cannot refund an interrupted request", failure)
 	}
 	return open, nil
 }

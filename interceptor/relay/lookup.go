@@ -1,8 +1,10 @@
 package relay
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"math/big"
 	"slices"
 	"time"
 
@@ -99,7 +101,7 @@ func emptyReceipt(d *ledger.Decision) Object {
 		from = d.Slots[0].From
 	}
 	return Object{}.set(failed).set(map[string]any{
-		"transactionHash": d.TxHash, "transactionIndex": "0x0", "type": "0x2", "from": from, "to": d.Wallet,
+		"transactionHash": cmp.Or(d.TxHash, d.StandIn()), "transactionIndex": "0x0", "type": "0x2", "from": from, "to": d.Wallet,
 		"blockNumber": hexutil.Uint64(d.Verdict.Block), "blockHash": d.Verdict.BlockHash, "contractAddress": nil,
 		"gasUsed": "0x0", "cumulativeGasUsed": "0x0", "effectiveGasPrice": "0x0",
 	})
@@ -114,13 +116,17 @@ func (r *Relay) Transaction(ctx context.Context, d *ledger.Decision, asked commo
 		return found[best].set(map[string]any{"hash": asked}), nil
 	}
 
-	attempt, ok := lastExecute(d)
-	if !ok {
+	// What was abandoned has no transaction, but clients wait for one before they ask for a receipt.
+	var from common.Address
+	tx := types.NewTx(&types.DynamicFeeTx{ChainID: new(big.Int).SetUint64(d.ChainID), To: &d.Wallet, R: common.Big1, S: common.Big1})
+	if attempt, ok := lastExecute(d); ok {
+		var err error
+		if tx, err = decodeAttempt(attempt); err != nil {
+			return nil, err
+		}
+		from = d.Slots[0].From
+	} else if d.State != ledger.Abandoned {
 		return nil, nil
-	}
-	tx, err := decodeAttempt(attempt)
-	if err != nil {
-		return nil, err
 	}
 	var own Object
 	if spelled, err := tx.MarshalJSON(); err != nil {
@@ -129,7 +135,7 @@ func (r *Relay) Transaction(ctx context.Context, d *ledger.Decision, asked commo
 		return nil, err
 	}
 	own.set(map[string]any{
-		"hash": asked, "from": d.Slots[0].From, "gasPrice": (*hexutil.Big)(tx.GasFeeCap()),
+		"hash": asked, "from": from, "gasPrice": (*hexutil.Big)(tx.GasFeeCap()),
 		"blockHash": nil, "blockNumber": nil, "transactionIndex": nil,
 	})
 	if v := d.Verdict; d.State.Dead() {

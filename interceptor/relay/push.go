@@ -120,8 +120,8 @@ func (f *follower) overdue(ctx context.Context, c *Conditions, slot ledger.Slot,
 	case said != known || age < c.settings.patience() || slot.Nonce != c.mined:
 		return false
 	}
-	// anvil strands a transaction that arrives while the one before it is being mined: it keeps it,
-	// but no longer counts it as pending. Only a replacement frees the nonce.
+	// A pool that has the next transaction, but does not count it as pending, has left it among those
+	// with a gap before them. It refuses the same again, so only a replacement frees the nonce.
 	var pending hexutil.Uint64
 	err := f.node.CallContext(ctx, &pending, "eth_getTransactionCount", slot.From, "pending")
 	return err == nil && uint64(pending) == slot.Nonce

@@ -18,7 +18,6 @@ var errStopped = errors.New("the relay is shutting down")
 const (
 	storeTimeout  = 8 * time.Second
 	storeGrace    = 500 * time.Millisecond // past an order's deadline, for a commit to begin
-	settleTimeout = time.Second
 	maxBatchSize  = 128
 	maxBatchBytes = 128 << 10
 )
@@ -37,25 +36,11 @@ func (r *Relay) Submit(ctx context.Context, d *ledger.Decision, plan Plan, permi
 		case <-ctx.Done():
 		}
 	case errors.Is(err, kv.ErrUncertain):
-		return r.settleDoubt(ctx, o.stored, err)
+		return r.answerInDoubt(ctx, o.stored, err)
 	default:
 		return common.Hash{}, err
 	}
 	return o.stored.TxHash, nil
-}
-
-// settleDoubt finds out whether an unconfirmed commit took effect. While that cannot be known, the
-// caller gets the hash: an error would invite a second payment.
-func (r *Relay) settleDoubt(ctx context.Context, d *ledger.Decision, cause error) (common.Hash, error) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
-	defer cancel()
-	settled, err := r.ledger.Abandon(ctx, d.ID, cause.Error(), common.Hash{})
-	if err != nil {
-		r.doubts.Store(d.ID, d.TxHash)
-	} else if settled.State == ledger.Abandoned {
-		return common.Hash{}, cause
-	}
-	return d.TxHash, nil
 }
 
 // order asks for a new slot for a decision.

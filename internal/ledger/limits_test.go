@@ -177,6 +177,16 @@ func TestAFeeRaiseKeepsToTheGasCaps(t *testing.T) {
 		require.NoError(t, raise(other, "8"))
 		require.NoError(t, raise(other, "8"), "a cheap cancellation needs no room")
 
+		cancel := func(nonce uint64, dollars string) error {
+			d := signed(r.stored(other), nonce)
+			attempts := d.Slots[len(d.Slots)-1].Attempts
+			attempts[len(attempts)-1].Cancels, d.Gas.Wei = true, wei(dollars)
+			return r.Revise(ctx, d)
+		}
+		require.ErrorIs(t, cancel(2, "9"), ledger.ErrGasCap, "a burn at a new nonce holds up nobody")
+		require.NoError(t, cancel(1, "9"), "others wait behind a nonce that is held")
+		require.NoError(t, cancel(1, "8"))
+
 		mined := r.stored(own)
 		mined.Gas.Wei = wei("3")
 		r.move(mined, ledger.Executed)

@@ -35,6 +35,9 @@ func (l *Ledger) Decision(ctx context.Context, id uint64) (*Decision, error) {
 
 // ByHash returns the decision for which the relayer signed a transaction, or nil.
 func (l *Ledger) ByHash(ctx context.Context, chainID uint64, hash common.Hash) (*Decision, error) {
+	if isStandIn(hash) {
+		return l.byStandIn(ctx, chainID, hash)
+	}
 	return l.indexed(ctx, hashKey(chainID, hash))
 }
 
