@@ -4,7 +4,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST ?= dist
 NPM := node_modules/.package-lock.json
 
-.PHONY: bench build install dist dev generate lint test
+.PHONY: bench build chaos install dist dev generate lint test
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/fishnet-rpc ./cmd/fishnet-rpc
@@ -32,6 +32,10 @@ lint: $(NPM) bin/golangci-lint
 # The summary at the end names each skipped test, and how to install what it lacks.
 test: $(NPM) bin/gotestsum
 	bin/gotestsum --format pkgname --format-hide-empty-pkg -- -race -count=1 -timeout 20m ./...
+
+# Each test prints its seed, which CHAOS_SEED=… repeats.
+chaos: $(NPM)
+	CHAOS_KILLS=$${CHAOS_KILLS:-200} go test -count=1 -timeout 60m -v -run Chaos ./e2e/relay
 
 # /tmp may be in memory, where a disk sync costs nothing.
 bench: build
