@@ -53,6 +53,8 @@ func (i *Interceptor) signTypedData(ctx context.Context, rpc rpcproxy.Request) r
 		return refuse(coded(codeRejected, "asked to sign for %s, but the only account here is the wallet %s", account, i.wallet()))
 	}
 	req := request{agent: rpc.Agent, route: ledger.RouteTypedData, payload: payload}
+	ctx, cancel := context.WithTimeout(ctx, decideWithin)
+	defer cancel()
 	req.keys = i.authorizationKeys(ctx, req)
 	return i.answer(ctx, rpc, req, signatureSteps, func(d *ledger.Decision) any { return d.Grant.Signature })
 }
@@ -60,8 +62,6 @@ func (i *Interceptor) signTypedData(ctx context.Context, rpc rpcproxy.Request) r
 // authorizationKeys makes a repeat of an authorization get the first signature: it can be used only
 // once, so it is charged once. One that the rules refuse by now gets no key, and so gets its denial.
 func (i *Interceptor) authorizationKeys(ctx context.Context, req request) []ledger.Key {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
 	a, err := i.walk(ctx, req, []step{(*Interceptor).screen, (*Interceptor).decode})
 	left := time.Until(time.Unix(int64(a.authorization.Expiry)+1, 0))
 	if err != nil || left <= 0 {

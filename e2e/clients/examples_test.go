@@ -14,34 +14,40 @@ import (
 	"github.com/fishnet-rpc/fishnet/internal/testchain"
 )
 
+func example(t *testing.T, p *rig.Playground, name string, args ...string) string {
+	return rig.Node(t, "examples/"+name+".mjs", append(p.Env(), "WETH="+p.WETH.Hex(), "ROUTER="+p.Router.Hex()), args...)
+}
+
 func TestTheExamplesRunOnThePlayground(t *testing.T) {
 	t.Parallel()
-	chain := testchain.Start(t, "--chain-id", "1337") // the seller settles from one of anvil's accounts
-	p := playground(t, "--rpc", chain.URL)
-	keepMining(t, chain)
-	env := append(p.Env(), "WETH="+p.WETH.Hex(), "ROUTER="+p.Router.Hex())
-	example := func(name string, args ...string) string { return rig.Node(t, "examples/"+name+".mjs", env, args...) }
+	p := playground(t)
 	const tooMuch = "tx value $2500.00 exceeds limit $100.00 (1 ETH @ $2500.00)\n"
 
-	require.Equal(t, "$500 left, and at most $100 at once\nskipped: "+tooMuch+"paid $10\n", example("plan"))
-	require.Equal(t, "max_tx_value_usd: "+tooMuch+"waiting will not help\n", example("denial"))
+	require.Equal(t, "$500 left, and at most $100 at once\nskipped: "+tooMuch+"paid $10\n", example(t, p, "plan"))
+	require.Equal(t, "max_tx_value_usd: "+tooMuch+"waiting will not help\n", example(t, p, "denial"))
 
-	hashes := strings.Fields(example("retry"))
+	hashes := strings.Fields(example(t, p, "retry"))
 	require.Equal(t, []string{hashes[0], hashes[0]}, hashes)
 	p.Receipt(common.HexToHash(hashes[0]))
-	require.Equal(t, testchain.Ether("0.008"), chain.Balance(p.Recipient))
+	require.Equal(t, testchain.Ether("0.008").String(), etherOf(p.Agent, p.Recipient))
 
-	require.Equal(t, "success\n", example("batch"))
-	require.Equal(t, testchain.Ether("0.009995"), chain.TokenBalance(p.WETH, p.Wallet))
+	require.Equal(t, "success\n", example(t, p, "batch"))
+	require.Equal(t, testchain.Ether("0.009995").String(), tokensOf(p.Agent, p.WETH, p.Wallet))
 	require.Equal(t, "45", p.Spent())
+}
 
-	shop := stranger(t)
+func TestAnX402PaymentLowersTheBudgetByItsPrice(t *testing.T) {
+	t.Parallel()
+	chain := testchain.Start(t) // the seller settles from one of anvil's accounts
+	p, shop := playground(t, "--rpc", chain.URL), stranger(t)
 	seller, err := drive("seller", chain.URL, "sell", p.USDC, shop)
 	require.NoError(t, err)
-	require.Equal(t, "200 the paid page\n", example("x402", seller.Str+"/250000"))
+	keepMining(t, chain)
+
+	require.Equal(t, "200 the paid page\n", example(t, p, "x402", seller.Str+"/250000"))
 	require.Equal(t, usdc("0.25"), chain.TokenBalance(p.USDC, shop))
 	require.Equal(t, `["typed_data","executed",0.25]`, p.Settled()[0].Get("[route,state,cost_usd]").Raw)
-	require.Equal(t, "454.75", p.Ask("fishnet_budget").Get("remaining_usd").Raw)
+	require.Equal(t, "499.75", p.Ask("fishnet_budget").Get("remaining_usd").Raw)
 }
 
 func read(t *testing.T, path string) string {
