@@ -7,6 +7,7 @@ import (
 
 	"github.com/ethereum/go-ethereum/common"
 	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/fishnet-rpc/fishnet/e2e/internal/rig"
@@ -19,13 +20,13 @@ func TestSignaturesOnATokenDrawOnTheBudget(t *testing.T) {
 	spender, unlisted, unpriced := newTrickster(w), w.NewToken("USDC", 6, "10"), w.NewToken("NEW", 6, "10")
 	w.Allow(unpriced, transfer)
 	s := w.Serve()
-	denied := func(t *testing.T, payload any, limit, reason string) *rig.Error {
+	denied := func(t *testing.T, payload any, limit, reason string) gjson.Result {
 		t.Helper()
 		denial := s.With(t).Refused("eth_signTypedData_v4", w.Wallet, payload)
 		require.Equal(t, limit, denial.Limit(), denial.Message)
 		require.Contains(t, denial.Message, reason)
 		require.EqualValues(t, -32003, denial.Code)
-		return denial
+		return denial.Data
 	}
 	permit := typed(eip2612, tokenDomain(w), object{"owner": w.Wallet, "spender": spender, "value": "7", "nonce": "0", "deadline": in(30 * time.Minute)})
 
@@ -119,7 +120,7 @@ func TestSignaturesOnATokenDrawOnTheBudget(t *testing.T) {
 		w.Set("onchain.approval.require_human_above_usd", 50)
 		s.Reload()
 		held := func(to common.Address, dollars string) string {
-			return denied(t, authorization(w, to, dollars), "approval", "waits for the operator").Data.Get("approval_id").Str
+			return denied(t, authorization(w, to, dollars), "approval", "waits for the operator").Get("approval_id").Str
 		}
 		first := held(w.Recipient, "60")
 		require.Equal(t, first, held(w.Recipient, "60"))
