@@ -1,10 +1,14 @@
 package interceptor
 
 import (
+	"context"
 	"math/big"
 	"slices"
+	"time"
 
 	"github.com/ethereum/go-ethereum/common"
+	"github.com/ethereum/go-ethereum/common/hexutil"
+	"github.com/ethereum/go-ethereum/crypto"
 	"github.com/ethereum/go-ethereum/params"
 
 	"github.com/fishnet-rpc/fishnet/contracts"
@@ -16,7 +20,7 @@ import (
 
 // wrap chooses the call that the permit allows, and plans its gas. A batch, and whatever the calldata
 // does not bound, goes through executeBatch, where the wallet itself holds it to what was charged.
-func (a *action) wrap(result simulate.Result, gas uint64) (err error) {
+func (i *Interceptor) wrap(ctx context.Context, a *action, result simulate.Result, gas uint64) (err error) {
 	var bounds []contracts.FishnetWalletBound
 	if a.Batches && !a.exact(result) {
 		for _, token := range result.Touched {
@@ -35,8 +39,43 @@ func (a *action) wrap(result simulate.Result, gas uint64) (err error) {
 		}
 		a.call = decode.Call{To: a.Chain.Rules.Wallet, Value: new(big.Int), Data: wallet.PackExecuteBatch(calls, bounds)}
 	}
-	a.plan, err = a.conditions.Plan(relay.Work{Gas: gas, Calls: len(a.calls), Bounds: len(bounds), Size: len(a.call.Data)})
+	work := relay.Work{Gas: gas, Calls: len(a.calls), Bounds: len(bounds), Size: len(a.call.Data)}
+	if measured, ok := i.boundGas(ctx, a.Chain.Rules.Wallet, bounds); ok {
+		work.Gas, work.Bounds = gas+measured, 0
+	}
+	a.plan, err = a.conditions.Plan(work)
 	return err
+}
+
+// measurement is the gas that one list of bounds took.
+type measurement struct {
+	gas uint64
+	at  time.Time
+}
+
+const measurementTTL = 5 * time.Minute
+
+// boundGas asks the node what reading these balances twice costs: some tokens need ten times the usual.
+func (i *Interceptor) boundGas(ctx context.Context, self common.Address, bounds []contracts.FishnetWalletBound) (gas uint64, ok bool) {
+	if len(bounds) == 0 {
+		return 0, false
+	}
+	widest := make([]contracts.FishnetWalletBound, len(bounds))
+	for n, bound := range bounds {
+		widest[n] = contracts.FishnetWalletBound{Token: bound.Token, MaxLoss: maxUint256}
+	}
+	data := wallet.PackExecuteBatch(nil, widest)
+	key := crypto.Keccak256Hash(data)
+	if known, ok := i.measured.Get(key); ok && time.Since(known.at) < measurementTTL {
+		return known.gas, true
+	}
+	var estimate hexutil.Uint64
+	if i.parts.Node.CallContext(ctx, &estimate, "eth_estimateGas", map[string]any{"from": self, "to": self, "data": hexutil.Bytes(data)}) != nil {
+		return 0, false
+	}
+	gas = min(max(uint64(estimate), params.TxGas), params.MaxTxGas) - params.TxGas
+	i.measured.Add(key, measurement{gas, time.Now()})
+	return gas, true
 }
 
 // exact reports whether the calldata alone says the most that can leave.

@@ -63,9 +63,10 @@ type Settings struct {
 
 // Interceptor serves one wallet on one chain. It is safe for concurrent use.
 type Interceptor struct {
-	parts   Parts
-	answers *lru.Cache[decode.Question, answer]
-	walking chan struct{} // one element for each request that is being worked on
+	parts    Parts
+	answers  *lru.Cache[decode.Question, answer]
+	measured *lru.Cache[common.Hash, measurement]
+	walking  chan struct{} // one element for each request that is being worked on
 }
 
 var wallet = contracts.NewFishnetWallet()
@@ -73,7 +74,8 @@ var wallet = contracts.NewFishnetWallet()
 // New returns an Interceptor. It does no I/O.
 func New(parts Parts) *Interceptor {
 	answers, _ := lru.New[decode.Question, answer](4096) // fails only for a size below 1
-	return &Interceptor{parts: parts, answers: answers, walking: make(chan struct{}, maxWalking)}
+	measured, _ := lru.New[common.Hash, measurement](256)
+	return &Interceptor{parts: parts, answers: answers, measured: measured, walking: make(chan struct{}, maxWalking)}
 }
 
 // Adopt lays the operator's prices over the config's, and returns the hash of the resulting policy

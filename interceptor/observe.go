@@ -66,7 +66,7 @@ func (i *Interceptor) observe(ctx context.Context, a *action) error {
 		return nil
 	}
 	// Gas used is net of refunds, which are at most a fifth.
-	if err := a.wrap(result, max(estimate, result.GasUsed+result.GasUsed/4)); err != nil {
+	if err := i.wrap(ctx, a, result, max(estimate, result.GasUsed+result.GasUsed/4)); err != nil {
 		return err
 	}
 	return a.priceGas(seen.Prices[decode.Native])

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/fishnet-rpc/fishnet/e2e/internal/rig"
+	"github.com/fishnet-rpc/fishnet/internal/devnet/fixtures"
 	"github.com/fishnet-rpc/fishnet/internal/testchain"
 	"github.com/fishnet-rpc/fishnet/internal/testchain/uniswap"
 )
@@ -78,10 +79,25 @@ func TestTheBoundGuardsWhatTheSimulationNeverSaw(t *testing.T) {
 		w.Chain.Do(nil, "evm_setAutomine", false)
 		batch := s.Ask("wallet_sendCalls", w.batch(w.Call(target, oneWei, decoy), w.Call(target, oneWei, theft)))
 		w.Chain.Do(nil, "anvil_setCode", target, code)
-		w.Chain.Do(nil, "evm_mine")
 		w.Chain.Do(nil, "evm_setAutomine", true)
+		w.Chain.Do(nil, "evm_mine")
 		w.requireStopped(s, common.HexToHash(batch.Get("id").Str), token)
 	}
+}
+
+func TestTheBoundHasGasForATokenThatIsCostlyToRead(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	const floods = 3 // its balanceOf then takes about 140,000 gas
+	target, costly := w.trickster(), w.Chain.Deploy(fixtures.OddTokenMetaData.Bin, nil)
+	w.Chain.Send(costly, nil, fixtures.NewOddToken().PackSetMood(floods))
+	w.Allow(costly, "approve(address,uint256)")
+	s := w.Serve()
+
+	for range 2 { // the second finds the figure cached
+		s.Mine(w.Call(target, testchain.Ether("0.004"), tricksterABI.PackPoke()))
+	}
+	require.Equal(t, testchain.Ether("0.008"), w.Chain.Balance(target))
 }
 
 func TestAnUndecodedPermitAndAnAllowanceNeverExistTogether(t *testing.T) {
