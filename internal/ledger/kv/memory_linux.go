@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"golang.org/x/sys/unix"
@@ -24,7 +25,7 @@ func releaseMemory(dir string) {
 	}
 	mappings, _ := os.ReadFile("/proc/self/maps")
 	for line := range strings.Lines(string(mappings)) {
-		if !strings.Contains(line, " "+dir+"/") || !strings.HasSuffix(line, ".sst\n") && !strings.HasSuffix(line, ".vlog\n") {
+		if !strings.Contains(line, " "+dir+"/") || !slices.Contains([]string{".sst\n", ".vlog\n", ".mem\n"}, filepath.Ext(line)) {
 			continue
 		}
 		var start, end uintptr
