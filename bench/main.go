@@ -127,7 +127,10 @@ func open(ctx context.Context, o options) (_ *bench, err error) {
 	if b.dir, err = os.MkdirTemp("", "fishnet-bench-"); err != nil {
 		return nil, err
 	}
-	if b.world, err = startWorld(ctx, o.binary, b.dir); err != nil {
+	if b.binary, err = install(o.binary, b.dir); err == nil {
+		b.world, err = startWorld(ctx, b.binary, b.dir)
+	}
+	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(b.dir))
 	}
 	return b, nil

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"net"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -48,6 +50,16 @@ func launch(dir string, env []string, program string, args ...string) (*process,
 		close(p.ended)
 	}()
 	return p, nil
+}
+
+// install copies the binary. Linux maps a file that the linker has just written in larger pieces than
+// an installed one, so that more of it would count as resident.
+func install(binary, dir string) (string, error) {
+	installed := filepath.Join(dir, "fishnet-rpc")
+	if output, err := exec.Command("cp", "--", binary, installed).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w: %s; run `make build`, or give -binary", err, bytes.TrimSpace(output))
+	}
+	return installed, nil
 }
 
 func (p *process) pid() int { return p.cmd.Process.Pid }

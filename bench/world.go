@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -41,7 +40,7 @@ type playground struct {
 func startWorld(ctx context.Context, binary, dir string) (*world, error) {
 	dev, err := launch(dir, nil, binary, "dev", "--json", "--dir", filepath.Join(dir, "world"), "--listen", anyPort, "--admin-listen", anyPort)
 	if err != nil {
-		return nil, fmt.Errorf("%w; run `make build`, or give -binary", err)
+		return nil, err
 	}
 	w := &world{dev: dev, recorded: map[string]json.RawMessage{}}
 	err = dev.await(ctx, "the playground is ready", 20*time.Millisecond, func() bool {
