@@ -59,7 +59,7 @@ func (c *chaos) startTraffic(ctx context.Context) (wait func()) {
 func (c *chaos) request(keyed bool) *payment {
 	n := c.traffic.count.Add(1)
 	p := &payment{amount: 10e6 - n}
-	tx := c.World.Call(c.USDC, nil, rig.TokenABI.PackTransfer(c.Recipient, big.NewInt(p.amount)))
+	tx := c.Call(c.USDC, nil, rig.TokenABI.PackTransfer(c.Recipient, big.NewInt(p.amount)))
 	var headers []string
 	if keyed {
 		headers = key(n)
@@ -141,6 +141,7 @@ func (c *chaos) check() {
 	require.Len(t, happened, len(paid))
 	t.Logf("%v; answers %v; decisions %v; $%d of $%d", c.strikes, answers, states, outflow/1e6, c.capUSD)
 	require.Positive(t, answers["hash"], "no send got through, so the run shows nothing")
+	t.Logf("the relayer paid %s ETH for %d transactions", decimal.NewFromBigInt(c.relayerPaid(), -18).Round(3), c.relayerNonce())
 	c.Run("audit", "verify").OK(t)
 	c.Run("audit", "reconcile").OK(t)
 

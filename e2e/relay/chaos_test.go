@@ -70,6 +70,8 @@ func (c *chaos) run() {
 	for _, server := range c.servers {
 		server.Start()
 	}
+	// anvil suggests the newest block's tip, which here may be a front-runner's.
+	c.node.On("eth_maxPriorityFeePerGas", func(call *faults.Call) { call.Answer((*hexutil.Big)(gwei(1))) })
 	random := rand.New(rand.NewPCG(c.random.Uint64(), 0))
 	noise := c.node.On("", func(call *faults.Call) {
 		switch roll := random.IntN(1000); {
@@ -97,6 +99,9 @@ func (c *chaos) run() {
 		}
 		if c.random.IntN(2) == 0 {
 			c.setBaseFee(gwei(1))
+		}
+		if kill%5 == 4 {
+			c.drain()
 		}
 		c.kill()
 		require.LessOrEqual(c.t, c.Chain.TokenBalance(c.USDC, c.Recipient).Int64(), c.capUSD*1e6, "the outflow has passed the cap")
@@ -147,6 +152,20 @@ func (c *chaos) kill() {
 	rig.Until(c.t, "sends get through again", func() bool {
 		c.revive()
 		return c.traffic.hashes.Load() >= goal || c.traffic.denials.Load() > denials+40
+	})
+}
+
+// drain requires that all that has been broadcast gets past, while replies and transactions are still
+// being lost. Without it the strikes would outrun the blocks, and nearly every permit would expire.
+func (c *chaos) drain() {
+	var next uint64
+	for _, tx := range c.broadcasts() {
+		next = max(next, tx.Nonce()+1)
+	}
+	c.setBaseFee(gwei(1))
+	c.mineUntil("the queue has moved", func() bool {
+		c.revive()
+		return c.relayerNonce() >= next
 	})
 }
 

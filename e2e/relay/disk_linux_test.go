@@ -48,7 +48,7 @@ func TestADiskThatFillsUpLetsNoUnrecordedPermitOutAndResetsNoLimit(t *testing.T)
 	var err error
 	for err == nil {
 		var hash common.Hash
-		if hash, err = s.Send(s.World.Call(s.Recipient, testchain.Ether(tenDollars), data)); err == nil {
+		if hash, err = s.Send(s.Call(s.Recipient, testchain.Ether(tenDollars), data)); err == nil {
 			hashes = append(hashes, hash)
 		}
 		require.Less(t, len(hashes), 500, "the disk never filled up")

@@ -155,7 +155,7 @@ func (s *scene) permit() []byte {
 	s.t.Helper()
 	value := testchain.Ether(tenDollars)
 	request := map[string]any{"target": s.Recipient, "calldata": "0x", "value": value.String(), "chain_id": s.Chain.ID}
-	status, answer, err := rig.Fetch(http.MethodPost, s.Base+"/onchain/submit", s.World.Token, request)
+	status, answer, err := rig.Fetch(http.MethodPost, s.Base+"/onchain/submit", s.Token, request)
 	require.NoError(s.t, err)
 	require.Equal(s.t, http.StatusOK, status, answer)
 	p := gjson.Get(answer, "permit")

@@ -73,8 +73,9 @@ func TestAnotherInstanceFinishesTheSendsOfOneThatIsKilledOrFrozen(t *testing.T) 
 		}
 		<-struck
 		for i, err := range errs {
-			if err == nil {
-				require.Equal(t, repeated[i], late[i])
+			// Another hash is the stand-in for a commit that the signal left in doubt.
+			if err == nil && late[i] != repeated[i] && s.Receipt(late[i]).Get("status").Str == "0x1" {
+				require.Equal(t, s.Receipt(repeated[i]).Raw, s.Receipt(late[i]).Raw)
 			}
 		}
 		if signal == syscall.SIGSTOP {

@@ -83,11 +83,11 @@ func TestApproveAndThenSwapSucceedWithoutWaiting(t *testing.T) {
 	s.Allow(router, "exactInputSingle((address,address,uint24,address,uint256,uint256,uint160))")
 	s.Start()
 	amount, least := testchain.Units("25", 6), testchain.Ether("0.00996")
-	swap := s.World.Call(router, nil, uniswap.ExactInputSingle(s.USDC, weth, s.Wallet, amount, least))
+	swap := s.Call(router, nil, uniswap.ExactInputSingle(s.USDC, weth, s.Wallet, amount, least))
 	require.EqualValues(t, 3, s.Refused("eth_sendTransaction", swap).Code, "without an allowance it would revert")
 
 	s.automine(false)
-	s.Sent(s.World.Call(s.USDC, nil, rig.TokenABI.PackApprove(router, amount)))
+	s.Sent(s.Call(s.USDC, nil, rig.TokenABI.PackApprove(router, amount)))
 	s.Sent(swap)
 	require.EqualValues(t, 3, s.Refused("eth_sendTransaction", swap).Code, "the first swap will have used the allowance")
 	s.mineUntilSettled()

@@ -233,7 +233,7 @@ func (s *scene) snapshot() (revert func()) {
 func (s *scene) breakable() (call rig.Tx, setBroken func(bool)) {
 	target := s.Chain.Deploy(fixtures.TricksterMetaData.Bin, nil)
 	s.Allow(target, "poke()")
-	return s.World.Call(target, testchain.Ether(tenDollars), trickster.PackPoke()),
+	return s.Call(target, testchain.Ether(tenDollars), trickster.PackPoke()),
 		func(broken bool) { s.Chain.Send(target, nil, trickster.PackSetBroken(broken)) }
 }
 

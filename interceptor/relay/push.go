@@ -155,6 +155,10 @@ func (f *follower) reopen(ctx context.Context, c *Conditions, s *sight, stored *
 		}
 		o.draft = c.redraft(tx, false)
 	}
+	// A nonce that cannot be paid for would hold up all behind it.
+	if !c.affords(o.draft) {
+		return nil, fmt.Errorf("cannot take a new nonce for decision %d: %w", stored.ID, ledger.ErrRelayerPoor)
+	}
 	if err := f.place(o); err != nil {
 		return nil, err
 	}
