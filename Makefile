@@ -29,9 +29,10 @@ lint: $(NPM) bin/golangci-lint
 	npx tsc
 	shellcheck .ci/run packaging/dist.sh
 
-# The summary at the end names each skipped test, and how to install what it lacks.
+# `make lint` vets. The summary at the end names each skipped test, and how to install what it lacks.
 test: $(NPM) bin/gotestsum
-	bin/gotestsum --format pkgname --format-hide-empty-pkg -- -race -count=1 -timeout 20m ./...
+	CGO_ENABLED=0 go test -trimpath -vet=off -count=1 -run WithoutCgo ./internal/keys
+	bin/gotestsum --format pkgname --format-hide-empty-pkg -- -vet=off -race -count=1 -timeout 20m ./...
 
 # Each test prints its seed, which CHAOS_SEED=… repeats.
 chaos: $(NPM)

@@ -44,7 +44,7 @@ type chain struct {
 }
 
 func (s *server) newChain(settings config.Chain) (*chain, error) {
-	pool, err := s.site.Pool(settings, s.log.With("chain", settings.ID))
+	pool, err := s.site.Pool(settings, s.log)
 	if err != nil {
 		return nil, fmt.Errorf("chain %d: %w", settings.ID, err)
 	}
