@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -98,8 +99,14 @@ const maxWalking = 128
 func (i *Interceptor) walkInTurn(ctx context.Context, req request, steps []step) (*action, error) {
 	select {
 	case i.walking <- struct{}{}:
-		defer func() { <-i.walking }()
-		return i.walk(ctx, req, steps)
+		// The last step mostly waits for the store and the node, so the next request may start.
+		leave, last := sync.OnceFunc(func() { <-i.walking }), len(steps)-1
+		defer leave()
+		makeWay := func(*Interceptor, context.Context, *action) error {
+			leave()
+			return nil
+		}
+		return i.walk(ctx, req, append(steps[:last:last], makeWay, steps[last]))
 	case <-ctx.Done():
 		a, _ := i.walk(ctx, req, nil)
 		return a, fmt.Errorf("too many requests at once, so send it again: %w", ctx.Err())
