@@ -67,7 +67,23 @@ func (i *Interceptor) separate(ctx context.Context, a *action) error {
 			return err
 		}
 	}
-	return nil
+	return i.recheckAllowances(ctx, a)
+}
+
+// recheckAllowances finds an approval that was mined after observe, and is already final and so no
+// longer open. It must run after the open decisions were read.
+func (i *Interceptor) recheckAllowances(ctx context.Context, a *action) error {
+	if !a.loose() || a.decision == nil {
+		return nil
+	}
+	result, err := i.simulate(ctx, a, policy.Observation{Effects: a.effects}.Tokens())
+	switch {
+	case err != nil:
+		return fmt.Errorf("the node failed: %w", err)
+	case result.Reverted:
+		return &revertError{result.RevertData, result.RevertReason}
+	}
+	return a.checkAllowances(result.Allowances)
 }
 
 func (a *action) checkBeside(other *ledger.Decision) error {

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/ethereum/go-ethereum/common"
@@ -129,6 +131,46 @@ func TestAnUndecodedPermitAndAnAllowanceNeverExistTogether(t *testing.T) {
 	w.Chain.Do(nil, "evm_mine")
 	s.Settled()
 	s.Mine(w.approve(third, unlimited))
+}
+
+func TestAnApprovalThatBecomesFinalDuringASimulationStopsAnUndecodedPermit(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	target := w.trickster()
+	var armed atomic.Bool
+	simulated, resume := make(chan struct{}), make(chan struct{})
+	release := sync.OnceFunc(func() { close(resume) })
+	defer release()
+	w.behind(func(request string, pass func(string) string) (int, string) {
+		answer := pass(request)
+		if strings.Contains(request, "eth_simulateV1") && armed.CompareAndSwap(true, false) {
+			close(simulated)
+			<-resume
+		}
+		return http.StatusOK, answer
+	})
+	s := w.Serve()
+
+	armed.Store(true)
+	outcome := make(chan string, 1)
+	go func() {
+		theft := hexutil.Bytes(tricksterABI.PackTakeMoreWhenMined(w.USDC, new(big.Int), usdc("100000")))
+		_, answer, _ := rig.Fetch(http.MethodPost, s.Base+"/onchain/submit", s.Token,
+			map[string]any{"target": target, "calldata": theft, "value": "1", "chain_id": w.Chain.ID})
+		outcome <- answer
+	}()
+	select {
+	case <-simulated:
+	case answer := <-outcome:
+		require.FailNow(t, "the request ended before it was simulated", answer)
+	}
+	s.Mine(w.approve(target, unlimited))
+	s.Settled()
+	release()
+
+	// On a slow machine the request's time may run out first, which also signs nothing.
+	require.Regexp(t, `no on-chain bound here|no permit was issued`, <-outcome)
+	require.Equal(t, "0", s.Spent())
 }
 
 func TestAWalletWithoutExecuteBatchRunsNoUndecodedCallThatCouldUseAnAllowance(t *testing.T) {
