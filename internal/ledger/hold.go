@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -64,7 +65,20 @@ func (h Hold) Challenge() []byte {
 
 func (h Hold) covers(i Intent, now time.Time) bool {
 	return h.State == HoldApproved && now.Before(h.Until) && (i.Priced || !h.Priced) &&
-		i.CostUSD.LessThanOrEqual(h.CostUSD.Mul(priceDrift))
+		i.CostUSD.LessThanOrEqual(h.CostUSD.Mul(priceDrift)) && !slices.ContainsFunc(i.Assets, h.exceededBy)
+}
+
+// exceededBy holds an asset that adds nothing to the cost to the amount that was shown. The same
+// calls may take more when they are simulated again.
+func (h Hold) exceededBy(asset policy.Asset) bool {
+	if asset.TotalUSD.Valid {
+		return false
+	}
+	amount, err := decimal.NewFromString(asset.Raw)
+	return err != nil || !slices.ContainsFunc(h.Assets, func(shown policy.Asset) bool {
+		most, err := decimal.NewFromString(shown.Raw)
+		return err == nil && shown.Token == asset.Token && amount.LessThanOrEqual(most.Mul(priceDrift))
+	})
 }
 
 // HeldError means that a person must approve the request first.

@@ -79,6 +79,26 @@ func TestAnApprovalCoversOnlyTheRequestThatWasShown(t *testing.T) {
 	})
 }
 
+func TestAnApprovalOfUnpricedAssetsCoversOnlyTheAmountsThatWereShown(t *testing.T) {
+	each(t, func(t *testing.T, r *rig) {
+		taking := func(assets ...policy.Asset) ledger.Claim {
+			c := r.large("a", "0")
+			c.Priced, c.Assets = false, assets
+			return c
+		}
+		shown := policy.Asset{Token: payee, Raw: "100"}
+		for _, more := range [][]policy.Asset{{{Token: payee, Raw: "106"}}, {shown, {Token: relayer, Raw: "1"}}} {
+			r.wait(time.Hour)
+			r.approve(taking(shown))
+			require.True(t, r.held(taking(more...)).New)
+		}
+
+		r.wait(time.Hour)
+		r.approve(taking(shown))
+		r.reserve(taking(policy.Asset{Token: payee, Raw: "105"}))
+	})
+}
+
 func TestHoldsAndAnswersLastTheirLifetime(t *testing.T) {
 	each(t, func(t *testing.T, r *rig) {
 		c := r.large("a", "100")
