@@ -48,7 +48,7 @@ func (s *server) watchPeers(ctx context.Context) {
 		case time.Since(agreed) > peerGone && time.Since(alerted) > time.Minute:
 			alerted = time.Now()
 			s.alerts.Raise(alerts.PolicyMismatch, "instances", fmt.Sprintf(
-				"Instances %s and %s share a ledger, but their policies or agents differ. Give all the same config.", self.Name, other.Name))
+				"Instances %s and %s share a ledger, but their policies or tokens differ. Give all the same config.", self.Name, other.Name))
 		}
 	}
 }
@@ -86,5 +86,5 @@ func (s *state) fingerprint() string {
 		policies[id] = hash.Hex()
 	}
 	// Package fmt prints maps in the order of their keys.
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, policies, s.agents)))
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, policies, s.agents, s.config.Admin.TokenSHA256)))
 }
