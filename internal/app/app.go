@@ -77,6 +77,8 @@ func Run(ctx context.Context, file string, o Options) (err error) {
 		}
 		return err
 	}
+	// A reload that waited at a prompt would hold up every later one, and the shutdown.
+	site.StopPrompting()
 	ports, err := s.listen()
 	if err != nil {
 		return err

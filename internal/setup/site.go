@@ -38,6 +38,9 @@ func Open(file string) (*Site, error) {
 // Close locks the vault again.
 func (s *Site) Close() error { return s.vault.Close() }
 
+// StopPrompting makes a secret fail where it would ask for the vault's password.
+func (s *Site) StopPrompting() { s.vault.StopPrompting() }
+
 // chain returns the chain with this id, or the first for 0.
 func (s *Site) chain(id uint64) (config.Chain, error) {
 	if id == 0 {

@@ -35,6 +35,15 @@ func (l *Lazy) Get(name string) (value string, err error) {
 	return value, err
 }
 
+// StopPrompting leaves only the keychain and the password file to unlock the vault from now on.
+func (l *Lazy) StopPrompting() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.refusal == nil {
+		l.refusal = fmt.Errorf("vault %s is locked, and a running server does not ask for its password; restart to enter it", l.path)
+	}
+}
+
 // Add stores a secret under a name that is not in use.
 func (l *Lazy) Add(name string, value []byte) error {
 	return l.use(name, func(v *Vault) error { return v.put(name, value, false) })

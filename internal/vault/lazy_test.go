@@ -74,6 +74,17 @@ func TestAMistypedPasswordIsNotAskedForAgainForEachSecret(t *testing.T) {
 	require.Equal(t, 1, *prompts)
 }
 
+func TestOncePromptsHaveStoppedOnlyThePasswordFileUnlocks(t *testing.T) {
+	lazy, prompts := newLazy(t, newVault(t).path, "right", false)
+	lazy.StopPrompting()
+	_, err := lazy.Get("hook")
+	require.ErrorContains(t, err, "restart")
+
+	usePasswordFile(t, "right\n")
+	requireEntry(t, lazy.Get, "hook", "secret-two")
+	require.Zero(t, *prompts)
+}
+
 func TestAfterAPasswordChangeLazyFollowsThePasswordFileAndNeverPrompts(t *testing.T) {
 	v := newVault(t)
 	lazy, prompts := newLazy(t, v.path, "right", false)
