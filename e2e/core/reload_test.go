@@ -130,6 +130,30 @@ func TestAgentsAreAddedAndRevokedWhileItRuns(t *testing.T) {
 	added.Mine(w.PayETH("0.004"))
 }
 
+func TestAChangeOfTokensIsAuditedAlsoWhenMadeWhileStopped(t *testing.T) {
+	t.Parallel()
+	w := rig.New(t)
+	s := w.Serve()
+	w.AddAgent("second")
+	w.AddAgent("third")
+	s.Reload()
+	s.Stop()
+	w.AddAgent("second")
+	w.Set("agents.third", nil)
+	w.Save()
+	s.Start()
+
+	var changes []string
+	for line := range strings.Lines(w.Run("audit", "export").OK(t)) {
+		if body := gjson.Get(line, "body"); body.Get("holder").Exists() {
+			changes = append(changes, body.Get("action").Str+": "+body.Get("holder").Str)
+		}
+	}
+	require.Equal(t, []string{
+		"token_added: agent second", "token_added: agent third", "token_replaced: agent second", "token_revoked: agent third",
+	}, changes)
+}
+
 func TestOwnerPausesRotatesTheSignerAndWithdraws(t *testing.T) {
 	t.Parallel()
 	w := rig.New(t)

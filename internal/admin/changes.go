@@ -66,6 +66,8 @@ func describeChange(e audit.Entry) change {
 		c.What, c.Detail = "Manual price removed", fmt.Sprintf("%s on %s", body.Get("token"), chain)
 	case body.Get("hold").Exists():
 		c.Detail = fmt.Sprintf("request %.*s of agent %s", shortHoldID, body.Get("hold"), body.Get("agent"))
+	case body.Get("holder").Exists():
+		c.Detail = body.Get("holder").String()
 	case body.Get("passkey").Exists():
 		c.Detail = body.Get("name").String()
 	default:

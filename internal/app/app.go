@@ -135,7 +135,7 @@ func (s *server) open(ctx context.Context) error {
 			s.log.Warn("the audit and backup commands cannot reach this server", "err", err)
 		}
 	})
-	return s.applyControls(ctx)
+	return errors.Join(s.applyControls(ctx), s.recordTokens(ctx))
 }
 
 func (s *server) startWorkers() {

@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"reflect"
@@ -80,7 +81,7 @@ func (s *server) reload(ctx context.Context, cfg *config.Config, err error) {
 		s.log.Warn(message)
 		s.alerts.Raise(alerts.ConfigInvalid, "restart", message)
 	}
-	if err := s.applyControls(ctx); err != nil {
+	if err := errors.Join(s.applyControls(ctx), s.recordTokens(ctx)); err != nil {
 		s.log.Warn("the new policy is in force, but not recorded yet", "err", err)
 	}
 	s.log.Info("config reloaded", "agents", len(cfg.Agents))

@@ -156,6 +156,19 @@ func (s *server) applyControls(ctx context.Context) error {
 	return nil
 }
 
+// recordTokens puts a change of who holds a token into the audit log.
+func (s *server) recordTokens(ctx context.Context) error {
+	cfg := s.state.Load().config
+	hashes := map[string]common.Hash{"operator": cfg.Admin.TokenSHA256}
+	for name, agent := range cfg.Agents {
+		hashes["agent "+name] = agent.TokenSHA256
+	}
+	if err := s.ledger.AdoptTokens(ctx, hashes); err != nil {
+		return fmt.Errorf("record who holds a token: %w", err)
+	}
+	return nil
+}
+
 // authenticate looks up a token's hash, so its timing says nothing about any token.
 func (s *server) authenticate(token string) (agent string, ok bool) {
 	agent, ok = s.state.Load().agents[sha256.Sum256([]byte(token))]
