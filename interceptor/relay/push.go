@@ -72,11 +72,10 @@ func (f *follower) replace(ctx context.Context, c *Conditions, stored *ledger.De
 
 	d := stored.Clone()
 	next, room := c.outbid(c.redraft(old, latest.Cancels), old)
-	switch {
-	case cancel, latest.Cancels && (said == invalid || !c.affords(next)):
-		next, room = c.outbid(c.filler(), old)
-		// What no node took need not be outbid.
-		room = room || said == invalid && next.gas != old.Gas()
+	switch filler := c.filler(); {
+	case cancel, latest.Cancels && filler.gas != old.Gas() && (said == invalid || !c.affords(next)):
+		next, room = c.outbid(filler, old)
+		room = room || said == invalid // what no node took need not be outbid
 	case c.overpays(old):
 		return nil, nil
 	}
@@ -115,7 +114,7 @@ func (f *follower) overdue(ctx context.Context, c *Conditions, slot ledger.Slot,
 	switch age := f.now.Sub(slot.Latest().At); {
 	case age >= c.settings.BumpAfter:
 		return true
-	case said == tooCheap:
+	case said == tooCheap, said == invalid:
 		return age >= c.settings.Poll
 	case said != known || age < c.settings.patience() || slot.Nonce != c.mined:
 		return false
