@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -186,6 +187,22 @@ func TestOwnerPausesRotatesTheSignerAndWithdraws(t *testing.T) {
 	owner("withdraw", "--to", w.Recipient.Hex(), "--token", w.USDC.Hex())
 	requireUnits(t, "100", 18, w.Chain.Balance(w.Recipient))
 	requireUnits(t, "100000", 6, w.Chain.TokenBalance(w.USDC, w.Recipient))
+
+	s.Start()
+	var logged []string
+	rig.Until(t, "the withdrawals are logged", func() bool {
+		logged = nil
+		for line := range strings.Lines(w.Run("audit", "export").OK(t)) {
+			if body := gjson.Get(line, "body"); body.Get("event").Exists() {
+				logged = append(logged, body.Get("action").Str+" "+body.Get("event.amount").Str)
+			}
+		}
+		return slices.Contains(logged, "wallet_withdrawn 100000000000")
+	})
+	require.Equal(t, []string{
+		"wallet_paused ", "wallet_unpaused ", "signer_changed ", "signer_changed ",
+		"wallet_withdrawn 99988000000000000000", "wallet_withdrawn 100000000000",
+	}, logged)
 }
 
 func TestMetricsFollowDecisionsAndStayOffTheAgentPort(t *testing.T) {

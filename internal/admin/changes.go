@@ -66,6 +66,8 @@ func describeChange(e audit.Entry) change {
 		c.What, c.Detail = "Manual price removed", fmt.Sprintf("%s on %s", body.Get("token"), chain)
 	case body.Get("hold").Exists():
 		c.Detail = fmt.Sprintf("request %.*s of agent %s", shortHoldID, body.Get("hold"), body.Get("agent"))
+	case body.Get("tx_hash").Exists():
+		c.Detail = fmt.Sprintf("by transaction %s on %s", body.Get("tx_hash"), chain)
 	case body.Get("holder").Exists():
 		c.Detail = body.Get("holder").String()
 	case body.Get("passkey").Exists():

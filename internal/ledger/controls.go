@@ -97,6 +97,17 @@ func (l *Ledger) NoteAction(ctx context.Context, entry map[string]any) error {
 	return l.update(ctx, func(w writing) error { return audit.Append(w.tx, w.now, "operator", entry) })
 }
 
+// NoteActionOnce is NoteAction for what may be seen again, or by several instances.
+func (l *Ledger) NoteActionOnce(ctx context.Context, id string, entry map[string]any) error {
+	return l.update(ctx, func(w writing) error {
+		if noted, err := w.Get("noted/" + id); err != nil || noted != nil {
+			return err
+		}
+		w.tx.Set("noted/"+id, []byte{1})
+		return audit.Append(w.tx, w.now, "operator", entry)
+	})
+}
+
 func policyKey(hash common.Hash) string {
 	return fmt.Sprintf("policy/%x", hash)
 }

@@ -62,8 +62,15 @@ func newPager(node Node) *pager {
 	return &pager{node: node, size: firstPage, pause: 10 * time.Millisecond}
 }
 
-// each visits the events of the blocks from..to in order, a page at a time, with the page's last block.
-func (p *pager) each(ctx context.Context, wallet common.Address, from, to uint64, visit func(events []execution, last uint64) error) error {
+// page is the wallet's events in a run of blocks.
+type page struct {
+	executions []execution
+	others     []eventLog
+	last       uint64 // block
+}
+
+// each visits the events of the blocks from..to in order.
+func (p *pager) each(ctx context.Context, wallet common.Address, from, to uint64, visit func(page) error) error {
 	for from <= to {
 		logs, last, err := p.next(ctx, wallet, from, to)
 		if err != nil {
@@ -73,7 +80,8 @@ func (p *pager) each(ctx context.Context, wallet common.Address, from, to uint64
 		if err != nil {
 			return err
 		}
-		if err := visit(events, last); err != nil {
+		events.last = last
+		if err := visit(events); err != nil {
 			return err
 		}
 		from = last + 1
@@ -87,7 +95,7 @@ func (p *pager) next(ctx context.Context, wallet common.Address, from, to uint64
 		blocks := min(size, to-from+1)
 		last = from + blocks - 1
 		err = p.node.CallContext(ctx, &logs, "eth_getLogs", map[string]any{
-			"address": wallet, "topics": []any{executed}, "fromBlock": hexutil.Uint64(from), "toBlock": hexutil.Uint64(last),
+			"address": wallet, "fromBlock": hexutil.Uint64(from), "toBlock": hexutil.Uint64(last),
 		})
 		switch {
 		case err == nil:
@@ -117,17 +125,20 @@ func (p *pager) learn(size, blocks uint64) {
 	}
 }
 
-func unpack(logs []eventLog, wallet common.Address) ([]execution, error) {
-	var events []execution
+func unpack(logs []eventLog, wallet common.Address) (events page, err error) {
 	for _, log := range logs {
-		if log.Removed || log.Wallet != wallet || len(log.Topics) == 0 || log.Topics[0] != executed {
+		if log.Removed || log.Wallet != wallet || len(log.Topics) == 0 {
+			continue
+		}
+		if log.Topics[0] != executed {
+			events.others = append(events.others, log)
 			continue
 		}
 		event, err := binding.UnpackActionExecutedEvent(&types.Log{Topics: log.Topics, Data: log.Data})
 		if err != nil || event.Nonce == nil {
-			return nil, fmt.Errorf("the node gave a malformed event for transaction %s: try another node", log.TxHash)
+			return page{}, fmt.Errorf("the node gave a malformed event for transaction %s: try another node", log.TxHash)
 		}
-		events = append(events, execution{event, log})
+		events.executions = append(events.executions, execution{event, log})
 	}
 	return events, nil
 }

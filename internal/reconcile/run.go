@@ -57,8 +57,8 @@ func Run(ctx context.Context, o Options, span Span) (Report, error) {
 		return report, err
 	}
 
-	err = newPager(o.Node).each(ctx, report.Wallet, report.FromBlock, report.ToBlock, func(events []execution, _ uint64) error {
-		for _, e := range events {
+	err = newPager(o.Node).each(ctx, report.Wallet, report.FromBlock, report.ToBlock, func(events page) error {
+		for _, e := range events.executions {
 			finding, err := judge(ctx, o.Node, o.Ledger, o.ChainID, e)
 			if err != nil {
 				return err

@@ -59,9 +59,9 @@ type watcher struct {
 	saved    time.Time
 }
 
-// Watch raises unknown_execution for each new event that the ledger does not account for, until ctx
-// ends. It goes on from where it last stopped, and on a new store from the head. A poll costs one
-// eth_blockNumber, and one eth_getLogs if there are new blocks.
+// Watch raises unknown_execution for each new event that the ledger does not account for, and logs
+// what the owner does, until ctx ends. It goes on from where it last stopped, and on a new store from
+// the head. A poll costs one eth_blockNumber, and one eth_getLogs if there are new blocks.
 func Watch(ctx context.Context, o Options) {
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	w := &watcher{Options: o, pager: newPager(o.Node)}
@@ -99,13 +99,18 @@ func (w *watcher) round(ctx context.Context) error {
 	// A head below the cursor is a reorg to a shorter chain, or a node that lags.
 	next := min(w.at.Next, newest+1)
 	from := max(w.at.Start, next-min(next, overlap, w.pager.size/2))
-	return w.pager.each(ctx, wallet, from, newest, func(events []execution, last uint64) error {
-		for _, e := range events {
+	return w.pager.each(ctx, wallet, from, newest, func(events page) error {
+		for _, e := range events.executions {
 			if err := w.inspect(ctx, e); err != nil {
 				return err
 			}
 		}
-		w.at.Next = max(next, last+1)
+		for _, log := range events.others {
+			if err := w.noteOwner(ctx, log); err != nil {
+				return err
+			}
+		}
+		w.at.Next = max(next, events.last+1)
 		for _, known := range []map[string]uint64{w.at.Reported, w.agreed} {
 			maps.DeleteFunc(known, func(_ string, block uint64) bool { return block+2*overlap < w.at.Next })
 		}
