@@ -42,6 +42,8 @@ chaos: $(NPM)
 bench: build
 	TMPDIR=$${TMPDIR:-/var/tmp} go run ./bench $(BENCH)
 
+tools: $(NPM) bin/golangci-lint bin/gotestsum
+
 $(NPM): package-lock.json
 	npm ci
 

@@ -63,7 +63,7 @@ func TestACloneInstallsAndPaysThroughDev(t *testing.T) {
 	build(t, clone, nil, "git", "clone", "--quiet", "file://"+testchain.Root(), ".")
 	for _, install := range [][]string{{"make", "install"}, {"go", "install", "./cmd/fishnet-rpc"}} {
 		bin := t.TempDir()
-		build(t, clone, []string{"GOBIN=" + bin}, install[0], install[1:]...)
+		build(t, clone, []string{"GOBIN=" + bin, "GOFLAGS=-buildvcs=auto"}, install[0], install[1:]...)
 		binary := filepath.Join(bin, "fishnet-rpc")
 		require.Regexp(t, `^fishnet-rpc \w\S{5,} `, run(t, binary, "version"))
 		requirePays(t, binary)
