@@ -4,7 +4,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST ?= dist
 NPM := node_modules/.package-lock.json
 
-.PHONY: bench build chaos install dist dev generate lint test
+.PHONY: tools bench build chaos install dist dev generate lint test
 
 build:
 	go build -ldflags '$(LDFLAGS)' -o bin/fishnet-rpc ./cmd/fishnet-rpc

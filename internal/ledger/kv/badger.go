@@ -46,7 +46,7 @@ func BadgerOptions(path string) badger.Options {
 		WithCompression(options.None). // blocks are then read in place, from the page cache
 		WithBlockCacheSize(0).
 		WithBlockSize(16 << 10).
-		WithBaseTableSize(8 << 20).
+		WithBaseTableSize(32 << 20). // each table adds to the time that opening takes
 		WithNumCompactors(2).
 		WithValueThreshold(bigValueBytes). // ordinary records skip the value log and its second sync
 		WithValueLogFileSize(2 * maxValueBytes).
@@ -136,9 +136,6 @@ func (b *badgerBackend) scrub() (err error) {
 func (b *badgerBackend) tidy() {
 	ticker := time.NewTicker(tidyInterval)
 	defer ticker.Stop()
-	if b.tableBytes() > scrubOnOpenBytes {
-		releaseMemory(b.dir.path) // Opening has touched every table.
-	}
 	var seen, released uint64
 	for tick, sinceBusy := 1, 0; ; tick++ {
 		select {
