@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"os"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -110,7 +109,7 @@ func (s *server) open(ctx context.Context) error {
 	if s.store, err = kv.Open(ctx, location); err != nil {
 		return fmt.Errorf("open the store: %w", err)
 	}
-	s.shared = strings.Contains(location, "://")
+	s.shared = kv.IsPostgres(location)
 	s.ledger, s.alerts, s.metrics = ledger.New(s.store), alerts.New(s.store, s.log), newMetrics(s)
 	if s.auditKey, err = audit.OpenKey(cfg.Keys.Audit); err != nil {
 		return err

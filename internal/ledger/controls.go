@@ -88,13 +88,13 @@ func (l *Ledger) control(ctx context.Context, entry any, edit func(*Controls)) e
 		if err != nil {
 			return err
 		}
-		return audit.Append(w.tx, w.now, "operator", entry)
+		return audit.Append(w.tx, w.now, audit.KindOperator, entry)
 	})
 }
 
 // NoteAction writes something that the operator did to the audit log.
 func (l *Ledger) NoteAction(ctx context.Context, entry map[string]any) error {
-	return l.update(ctx, func(w writing) error { return audit.Append(w.tx, w.now, "operator", entry) })
+	return l.update(ctx, func(w writing) error { return audit.Append(w.tx, w.now, audit.KindOperator, entry) })
 }
 
 // NoteActionOnce is NoteAction for what may be seen again, or by several instances.
@@ -104,7 +104,7 @@ func (l *Ledger) NoteActionOnce(ctx context.Context, id string, entry map[string
 			return err
 		}
 		w.tx.Set("noted/"+id, []byte{1})
-		return audit.Append(w.tx, w.now, "operator", entry)
+		return audit.Append(w.tx, w.now, audit.KindOperator, entry)
 	})
 }
 
@@ -123,7 +123,7 @@ func (l *Ledger) AdoptPolicy(ctx context.Context, chainID uint64, hash common.Ha
 		if err := kv.SetJSON(w.tx, key, hash); err != nil {
 			return err
 		}
-		return audit.Append(w.tx, w.now, "policy", map[string]any{"chain_id": chainID, "policy_hash": hash, "policy": json.RawMessage(canonical)})
+		return audit.Append(w.tx, w.now, audit.KindPolicy, map[string]any{"chain_id": chainID, "policy_hash": hash, "policy": json.RawMessage(canonical)})
 	})
 }
 

@@ -184,7 +184,7 @@ func (l *Ledger) AnswerHold(ctx context.Context, shown Hold, answer HoldState, e
 		if err := kv.SetJSON(w.tx, holdKey(hold.ID), hold); err != nil {
 			return err
 		}
-		return audit.Append(w.tx, w.now, "operator", map[string]any{
+		return audit.Append(w.tx, w.now, audit.KindOperator, map[string]any{
 			"action": "hold_" + string(answer), "hold": hold.ID, "salt": hold.Salt, "agent": hold.Agent,
 			"chain_id": hold.ChainID, "calls": hold.Calls, "cost_usd": hold.Cost(), "evidence": evidence,
 		})

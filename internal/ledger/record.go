@@ -55,14 +55,14 @@ func (l *Ledger) record(ctx context.Context, d Decision) error {
 			if dropped&(dropped-1) != 0 {
 				return nil
 			}
-			return audit.Append(w.tx, w.now, "denials_dropped", map[string]any{"agent": d.Agent, "today": dropped})
+			return audit.Append(w.tx, w.now, audit.KindDenialsDropped, map[string]any{"agent": d.Agent, "today": dropped})
 		}
 		w.head.LastID++
 		d.ID, d.At = w.head.LastID, w.now
 		if err := kv.SetJSON(w.tx, decisionKey(d.ID), d); err != nil {
 			return err
 		}
-		return audit.Append(w.tx, w.now, "decision", d.Report())
+		return audit.Append(w.tx, w.now, audit.KindDecision, d.Report())
 	})
 }
 

@@ -114,7 +114,7 @@ func orNull(hash common.Hash) *common.Hash {
 }
 
 func (w writing) auditOutcome(d *Decision) error {
-	return audit.Append(w.tx, w.now, "outcome", struct {
+	return audit.Append(w.tx, w.now, audit.KindOutcome, struct {
 		ID      uint64 `json:"id"`
 		Agent   string `json:"agent"`
 		ChainID uint64 `json:"chain_id"`

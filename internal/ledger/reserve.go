@@ -177,7 +177,7 @@ func (w writing) reserve(c Claim) (*Decision, error) {
 		w.sweepKeys(),
 		w.remember(c.Keys, d.ID),
 		kv.SetJSON(w.tx, decisionKey(d.ID), d),
-		audit.Append(w.tx, w.now, "decision", d.Report()),
+		audit.Append(w.tx, w.now, audit.KindDecision, d.Report()),
 	)
 }
 
