@@ -17,13 +17,8 @@ func Open(text []byte) (replies []Envelope, batch bool, err error) {
 		replies = append(replies, reply)
 		return ok
 	}
-	var ok bool
-	if batch = s.peek() == '['; batch {
-		ok = s.list(']', one)
-	} else {
-		ok = one()
-	}
-	if s.peek(); !ok || s.at < len(text) {
+	batch, ok := s.message(one)
+	if !ok {
 		return nil, batch, ErrBadReply
 	}
 	return replies, batch, nil

@@ -46,19 +46,13 @@ func Parse(body []byte, limits Limits, calls []Call) (_ []Call, batch bool, err 
 		calls = append(calls, call)
 		return ok
 	}
-	var ok bool
-	if batch = s.peek() == '['; batch {
-		ok = s.list(']', one)
-	} else {
-		ok = one()
-	}
-	s.peek()
+	batch, ok := s.message(one)
 	switch {
 	case err != nil:
 		return nil, batch, err
 	case s.tooDeep:
 		return nil, batch, ErrTooDeep
-	case !ok || s.at < len(body):
+	case !ok:
 		return nil, batch, ErrSyntax
 	case len(calls) == 0:
 		return nil, batch, ErrEmpty

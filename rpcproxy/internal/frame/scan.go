@@ -175,3 +175,14 @@ func endsInEscape(text []byte) bool {
 	}
 	return n%2 == 1
 }
+
+// message reads the whole text as one item, or as an array of them.
+func (s *scanner) message(item func() bool) (batch, ok bool) {
+	if batch = s.peek() == '['; batch {
+		ok = s.list(']', item)
+	} else {
+		ok = item()
+	}
+	s.peek()
+	return batch, ok && s.at >= len(s.text)
+}
